@@ -1,0 +1,36 @@
+import { count } from '../text/wording.ts';
+import { DecodeError } from './errors.ts';
+import type { Spans } from './span.ts';
+import type { Value } from './value.ts';
+
+export interface Decoded {
+  readonly value: Value;
+  /** The index after the value's last byte. */
+  readonly end: number;
+}
+
+export interface SizeRange {
+  readonly min: number;
+  /** Infinity if nothing bounds it. */
+  readonly max: number;
+}
+
+/** Values of one type to bytes and back. Results share no memory with the input or with each other. */
+export interface Codec {
+  /** In bytes. */
+  readonly size: SizeRange;
+  /** Takes a value that `values/check.ts` has passed. Throws ValueError for what only the wire forbids. */
+  encode(value: Value): Uint8Array;
+  /**
+   * Reads one value from `bytes[start, end)`, which may hold more. Throws DecodeError.
+   * The fields of an outermost struct are recorded directly in `spans`, with no group around them.
+   */
+  decode(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded;
+}
+
+/** Reads a value that must fill `bytes[start, end)`. */
+export function decodeExactly(codec: Codec, bytes: Uint8Array, start: number, end: number, spans?: Spans): Value {
+  const decoded = codec.decode(bytes, start, end, spans);
+  if (decoded.end === end) return decoded.value;
+  throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8);
+}

@@ -1,0 +1,64 @@
+import type { Caller } from './client.ts';
+import type { Codec } from './codec.ts';
+import type { HttpHandler } from './http.ts';
+import type { Limits } from './limits.ts';
+import type { OptionTable, Settings } from './options.ts';
+import type { Protocol } from './protocol.ts';
+import type { Schema } from './schema.ts';
+import type { Diagnostic, Source } from './source.ts';
+import type { Type } from './type.ts';
+import type { Value } from './value.ts';
+
+/** A loaded schema, with the means to encode it. */
+export interface Contract {
+  readonly schema: Schema;
+  /** For a named type, or a function's `params` or `returns`. Built on first use. */
+  codec(type: Type): Codec;
+  /** The one that was asked for, or else the one the schema and the URL suggest. Undefined if there is none. */
+  protocol(): Promise<Protocol | undefined>;
+  /** The fingerprint that the format's own tools compute. */
+  hash?(): Promise<string>;
+  /** A value to stand in for real data, where plain zeros would break the schema's rules. */
+  zeroValue?(type: Type): Value;
+  /** The JSON of the format's own tools, where it has one. `parse` gives input for `values/check.ts`. */
+  readonly nativeJson?: { format(type: Type, value: Value): string; parse(type: Type, source: Source): unknown };
+}
+
+export interface LoadContext {
+  readonly settings: Settings;
+  readonly limits: Limits;
+  /** The user's `--protocol`, if the dialect lists it. */
+  readonly protocol?: string | undefined;
+  /** The user's `--url`. */
+  readonly url?: string | undefined;
+  /** Where imports are looked for. */
+  readonly includes: readonly string[];
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Reads a further file, which then counts as part of the schema. Throws a `usage` error if it cannot. */
+  read(path: string): Source;
+  /** Fetches a further document. */
+  readonly http: HttpHandler;
+  warn(diagnostic: Diagnostic): void;
+}
+
+export interface Dialect {
+  /** Throws a SourceError that holds every fault. A built-in description gets an empty source. */
+  load(source: Source, context: LoadContext): Contract | Promise<Contract>;
+  /** For devices that carry their own schema: a contract that suffices to ask for it, and the asking. */
+  fromDevice?(context: LoadContext): { readonly contract: Contract; fetch(device: Caller): Promise<string> };
+}
+
+/** All that is known of a dialect before its code is loaded. Every start reads these, so keep them light. */
+export interface DialectEntry {
+  readonly name: string;
+  /** For people: `LotusRPC`. */
+  readonly title: string;
+  /** In lower case, with the dot. None for a built-in description, which takes no schema. */
+  readonly extensions: readonly string[];
+  /** Whether a text looks like its language; asked when the extension is shared or unknown. */
+  recognises?(text: string): boolean;
+  readonly protocols: readonly string[];
+  /** Its own settings. */
+  readonly options?: OptionTable;
+  import(): Promise<Dialect>;
+}

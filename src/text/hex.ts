@@ -1,0 +1,21 @@
+/** A Buffer over the same memory, for the conversions that only Buffer has. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** `0a00ff` */
+export function toHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
+}
+
+/** `0a 00 ff` */
+export function toSpacedHex(bytes: Uint8Array): string {
+  return toHex(bytes).replace(/..(?!$)/g, '$& ');
+}
+
+/** Reads hex pairs, with optional separators and `0x` between them. Undefined if the text is anything else. */
+export function parseHex(text: string): Uint8Array | undefined {
+  const runs = text.split(/[\s,:_-]+/).map((run) => run.replace(/^0x(?=.)/i, ''));
+  if (runs.some((run) => run.length % 2 === 1 || /[^0-9a-f]/i.test(run))) return undefined;
+  return new Uint8Array(Buffer.from(runs.join(''), 'hex'));
+}
