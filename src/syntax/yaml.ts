@@ -1,0 +1,158 @@
+import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments } from 'yaml';
+import { type Limits, limitHint } from '../model/limits.ts';
+import type { Location, Source } from '../model/source.ts';
+import { quote } from '../text/escape.ts';
+import type { Diagnostics } from './diagnostics.ts';
+
+/** YAML with positions and without types: what a scalar means is up to its reader. An alias is the same node again. */
+export type YamlNode = YamlScalar | YamlList | YamlMap;
+
+export interface YamlScalar {
+  readonly kind: 'scalar';
+  readonly text: string;
+  /** Written without quotes, so it may stand for a number, a boolean or null. */
+  readonly plain: boolean;
+  /** An explicit tag: `str` for `!!str`. */
+  readonly tag?: string | undefined;
+  readonly location: Location;
+}
+
+export interface YamlList {
+  readonly kind: 'list';
+  readonly items: readonly YamlNode[];
+  readonly location: Location;
+}
+
+export interface YamlEntry {
+  readonly key: YamlScalar;
+  readonly value: YamlNode;
+}
+
+export interface YamlMap {
+  readonly kind: 'map';
+  /** Keys are unique, with those from `<<` first, in the order that PyYAML gives them. */
+  readonly entries: readonly YamlEntry[];
+  readonly location: Location;
+}
+
+export interface YamlOptions {
+  readonly limits: Limits;
+  /** Of two equal keys the later one wins, as in PyYAML. Otherwise they are an error. */
+  readonly allowRepeatedKeys?: boolean;
+}
+
+export function isNull(node: YamlNode): boolean {
+  return node.kind === 'scalar' && node.plain && !node.tag && /^(|~|null|Null|NULL)$/.test(node.text);
+}
+
+/** The value under a key, unless it is absent or null. */
+export function entryOf(node: YamlNode | undefined, key: string): YamlNode | undefined {
+  const value = node?.kind === 'map' ? node.entries.find((entry) => entry.key.text === key)?.value : undefined;
+  return value && !isNull(value) ? value : undefined;
+}
+
+/** The documents of a source. Throws a SourceError if its syntax is wrong. */
+export function parseYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
+  const documents = parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
+  const errors = documents.flatMap((document) => document.errors);
+  for (const { message, pos } of errors) {
+    diagnostics.error(
+      { source, offset: pos[0] },
+      `this is not YAML: ${message.replace(/^\w/, (c) => c.toLowerCase())}`,
+    );
+  }
+  if (errors.length > 0) diagnostics.throwIfErrors();
+  return documents.map(({ contents }) => new TreeBuilder(source, diagnostics, options).build(contents, 0));
+}
+
+/** The only document of a source; a null scalar if it is empty. */
+export function parseYamlDocument(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode {
+  const [first, ...others] = parseYaml(source, diagnostics, options);
+  const surplus = others.find((document) => !isNull(document));
+  if (surplus) diagnostics.error(surplus.location, 'expected one YAML document, got several');
+  return first ?? nullAt({ source, offset: 0 });
+}
+
+function nullAt(location: Location): YamlScalar {
+  return { kind: 'scalar', text: '', plain: true, location };
+}
+
+class TreeBuilder {
+  private readonly anchors = new Map<string, { readonly node: YamlNode; readonly size: number }>();
+  private readonly source: Source;
+  private readonly diagnostics: Diagnostics;
+  private readonly options: YamlOptions;
+  private written = 0;
+  private expanded = 0;
+  /** Where an absent node is said to be: after the one before it. */
+  private offset = 0;
+
+  constructor(source: Source, diagnostics: Diagnostics, options: YamlOptions) {
+    this.source = source;
+    this.diagnostics = diagnostics;
+    this.options = options;
+  }
+
+  build(parsed: ParsedNode | null, depth: number): YamlNode {
+    const [offset, end] = parsed?.range ?? [this.offset, this.offset];
+    const location = { source: this.source, offset, length: end - offset };
+    this.offset = end;
+    if (!parsed) return nullAt(location);
+    if (isAlias(parsed)) return this.expand(parsed.source, location);
+    if (depth > this.options.limits['max-depth']) this.refuse(location, 'this is nested too deep', 'max-depth');
+    const before = this.written++ + this.expanded;
+    let node: YamlNode;
+    if (isScalar(parsed)) {
+      const tag = parsed.tag?.replace('tag:yaml.org,2002:', '');
+      node = { kind: 'scalar', text: parsed.source, plain: parsed.type === 'PLAIN', tag, location };
+    } else if (isMap(parsed)) {
+      const pairs = parsed.items.map(({ key, value }) => [this.build(key, depth + 1), this.build(value, depth + 1)]);
+      node = { kind: 'map', entries: this.entries(pairs as [YamlNode, YamlNode][]), location };
+    } else {
+      node = { kind: 'list', items: parsed.items.map((item) => this.build(item, depth + 1)), location };
+    }
+    if (parsed.anchor) this.anchors.set(parsed.anchor, { node, size: this.written + this.expanded - before });
+    return node;
+  }
+
+  private refuse(location: Location, message: string, limit: keyof Limits): void {
+    this.diagnostics.error(location, `${message} (the limit is ${this.options.limits[limit]})`, limitHint(limit));
+    this.diagnostics.throwIfErrors();
+  }
+
+  private expand(name: string, location: Location): YamlNode {
+    const anchor = this.anchors.get(name);
+    if (!anchor) this.diagnostics.error(location, `no anchor &${name} is complete before this alias`);
+    this.expanded += anchor?.size ?? 0;
+    if (this.expanded > this.options.limits['max-expansion']) {
+      this.refuse(location, 'aliases expand to too many nodes', 'max-expansion');
+    }
+    return anchor?.node ?? nullAt(location);
+  }
+
+  private entries(pairs: readonly [YamlNode, YamlNode][]): YamlEntry[] {
+    const merged: YamlEntry[] = [];
+    const own: YamlEntry[] = [];
+    for (const [key, value] of pairs) {
+      if (key.kind !== 'scalar') this.diagnostics.error(key.location, `expected a word as the key, got a ${key.kind}`);
+      else if (key.plain && key.text === '<<') merged.push(...this.mergedEntries(value));
+      else own.push({ key, value });
+    }
+    if (!this.options.allowRepeatedKeys) {
+      const keys = own.map(({ key }) => key);
+      this.diagnostics.refuseRepeats(
+        keys,
+        ({ text }) => text,
+        ({ text }) => `the key ${quote(text)} occurs twice`,
+      );
+    }
+    return [...new Map([...merged, ...own].map((entry) => [entry.key.text, entry])).values()];
+  }
+
+  private mergedEntries(value: YamlNode): readonly YamlEntry[] {
+    return (value.kind === 'list' ? value.items.toReversed() : [value]).flatMap((map) => {
+      if (map.kind !== 'map') this.diagnostics.error(map.location, `expected a mapping to merge, got a ${map.kind}`);
+      return map.kind === 'map' ? map.entries : [];
+    });
+  }
+}

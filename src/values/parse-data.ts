@@ -1,0 +1,29 @@
+import type { Limits } from '../model/limits.ts';
+import type { Source } from '../model/source.ts';
+import { Diagnostics } from '../syntax/diagnostics.ts';
+import { isNull, parseYamlDocument, type YamlNode } from '../syntax/yaml.ts';
+import { Bare } from './input.ts';
+import { parseJson } from './parse-json.ts';
+
+/** A YAML node as input for `checkValue`. */
+export function inputFromYaml(node: YamlNode, octal = false): unknown {
+  if (node.kind === 'list') return node.items.map((item) => inputFromYaml(item, octal));
+  if (node.kind === 'map')
+    return new Map(node.entries.map(({ key, value }) => [key.text, inputFromYaml(value, octal)]));
+  if (node.tag === 'binary') return new Uint8Array(Buffer.from(node.text, 'base64'));
+  if (isNull(node)) return null;
+  return node.plain && node.tag !== 'str' ? new Bare(node.text, octal) : node.text;
+}
+
+/** Reads JSON or YAML as input for `checkValue`. Throws a SourceError. For `octal`, see `Bare`. */
+export function parseData(source: Source, limits: Limits, octal = false): unknown {
+  try {
+    return parseJson(source.text, limits['max-depth']);
+  } catch {
+    // YAML reads JSON too, and locates what is wrong with it; but it takes many times as long.
+    const diagnostics = new Diagnostics();
+    const node = parseYamlDocument(source, diagnostics, { limits });
+    diagnostics.throwIfErrors();
+    return inputFromYaml(node, octal);
+  }
+}

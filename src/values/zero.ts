@@ -1,0 +1,64 @@
+import { ValueError } from '../model/errors.ts';
+import { type Type, typeName } from '../model/type.ts';
+import type { Value } from '../model/value.ts';
+
+/** The plainest value of a type: zero, empty, absent, the first name, the first branch that ends. */
+export function zeroValue(type: Type): Value {
+  const value = finiteZero(type, new Set());
+  if (value === undefined) throw new ValueError(`${typeName(type)} holds itself, so it has no value that ends`);
+  return value;
+}
+
+function finiteZero(type: Type, enclosing: Set<Type>): Value | undefined {
+  if (enclosing.has(type)) return undefined;
+  enclosing.add(type);
+  const value = zeroOf(type, (part) => finiteZero(part, enclosing));
+  enclosing.delete(type);
+  return value;
+}
+
+function allOf(items: (Value | undefined)[]): Value[] | undefined {
+  return items.includes(undefined) ? undefined : (items as Value[]);
+}
+
+function zeroOf(type: Type, zero: (part: Type) => Value | undefined): Value | undefined {
+  switch (type.kind) {
+    case 'int':
+      return 0;
+    case 'float':
+      return 0;
+    case 'bool':
+      return false;
+    case 'string':
+      return '';
+    case 'bytes':
+      return new Uint8Array(type.length ?? 0);
+    case 'guid':
+      return '00000000-0000-0000-0000-000000000000';
+    case 'date':
+      return '1970-01-01T00:00:00.000Z';
+    case 'enum':
+      return (type.members.find(({ value }) => value === 0) ?? type.members[0])?.name ?? 0;
+    case 'flags':
+      return [];
+    case 'array':
+      return type.length ? allOf(new Array(type.length).fill(zero(type.item))) : [];
+    case 'tuple':
+      return allOf(type.items.map(zero));
+    case 'map':
+      return new Map();
+    case 'struct': {
+      const needed = type.fields.filter(({ omissible }) => !omissible);
+      const values = allOf(needed.map((field) => zero(field.type)));
+      return values && Object.fromEntries(needed.map(({ name }, index) => [name, values[index] as Value]));
+    }
+    case 'union':
+      for (const branch of type.branches) {
+        const value = zero(branch.type);
+        if (value !== undefined) return { [branch.name]: value };
+      }
+      return type.mayBeEmpty ? {} : undefined;
+    default:
+      return null;
+  }
+}
