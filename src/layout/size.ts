@@ -1,0 +1,78 @@
+import type { SizeRange } from '../model/codec.ts';
+import type { Count, Layout } from './layout.ts';
+
+const ANY_SIZE: SizeRange = { min: 0, max: Infinity };
+const known = new WeakMap<Layout, SizeRange>();
+
+/** The fewest and the most bytes that a value takes. For a recursive layout, `min` may be too low. */
+export function sizeOf(layout: Layout): SizeRange {
+  let size = known.get(layout);
+  if (!size) {
+    known.set(layout, ANY_SIZE);
+    size = measure(layout);
+    known.set(layout, size);
+  }
+  return size;
+}
+
+function exactly(size: number): SizeRange {
+  return { min: size, max: size };
+}
+
+function sum(...parts: readonly SizeRange[]): SizeRange {
+  return parts.reduce((total, { min, max }) => ({ min: total.min + min, max: total.max + max }), exactly(0));
+}
+
+function optionally({ max }: SizeRange): SizeRange {
+  return { min: 0, max };
+}
+
+function repeated(item: SizeRange, length: Count): SizeRange {
+  if (length === 0) return exactly(0);
+  if (typeof length === 'number') return { min: item.min * length, max: item.max * length };
+  const isBounded = length.fixed?.size === 1 || item.max === 0;
+  return sum(length.size, { min: 0, max: isBounded ? item.max * (length.max ?? 0) : Infinity });
+}
+
+function measure(layout: Layout): SizeRange {
+  switch (layout.kind) {
+    case 'int':
+    case 'enum':
+    case 'flags':
+      return layout.form.size;
+    case 'float':
+      return exactly(layout.size);
+    case 'bool':
+      return exactly(1);
+    case 'void':
+      return exactly(0);
+    case 'string': {
+      const longest = (layout.type.maxBytes ?? Infinity) + 1;
+      if (layout.length === 'padded') return exactly(longest);
+      return layout.length === 'terminated' ? { min: 1, max: longest } : repeated(exactly(1), layout.length);
+    }
+    case 'bytes':
+      return repeated(exactly(1), layout.length);
+    case 'optional':
+      return sum(exactly(1), optionally(sizeOf(layout.item)));
+    case 'array':
+      return repeated(sizeOf(layout.item), layout.length);
+    case 'tuple':
+      return sum(...layout.items.map(sizeOf));
+    case 'map':
+      return repeated(sum(sizeOf(layout.key), sizeOf(layout.value)), layout.length);
+    case 'struct':
+      return sum(...layout.fields.map((field) => sum(sizeOf(field.layout), exactly(field.padding ?? 0))));
+    case 'tagged': {
+      const fields = layout.fields.map((field) => optionally(sum(layout.tag.size, sizeOf(field.layout))));
+      return sum(layout.length.size, layout.tag.size, ...fields);
+    }
+    case 'union': {
+      const sizes = layout.branches.map((branch) => sizeOf(branch.layout));
+      const body = { min: Math.min(...sizes.map(({ min }) => min)), max: Math.max(...sizes.map(({ max }) => max)) };
+      return sum(layout.length?.size ?? exactly(0), layout.tag.size, body);
+    }
+    case 'custom':
+      return layout.size;
+  }
+}

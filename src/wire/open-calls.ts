@@ -1,0 +1,63 @@
+import type { CallId, Conversation, Message } from '../model/message.ts';
+
+/** A capture may hold any number of requests that were never answered. */
+const MOST_OPEN_CALLS = 1024;
+
+/** Follows a conversation from its messages, and pairs each with the request that began its call. */
+export class OpenCalls implements Conversation {
+  last: Message | undefined;
+  private requests: Message[] = [];
+
+  byId(id: CallId): Message | undefined {
+    return this.requests.findLast((request) => request.id === id);
+  }
+
+  oldest(): Message | undefined {
+    return this.requests[0];
+  }
+
+  /** The request that began the open call to which a message belongs. */
+  requestOf({ id, fn }: Pick<Message, 'id' | 'fn'>): Message | undefined {
+    const numbered = id === undefined ? undefined : this.byId(id);
+    if (numbered) return numbered;
+    const isUnnumbered = (request: Message): boolean => id === undefined || request.id === undefined;
+    return this.requests.find((request) => isUnnumbered(request) && (fn === undefined || request.fn === fn));
+  }
+
+  /** Takes note of a message. Returns the request that began its call, unless it is that request. */
+  note(message: Message): Message | undefined {
+    if (message.log !== undefined) return undefined;
+    this.last = message;
+    if (beginsCall(message)) {
+      if (!message.fn?.oneWay) this.requests.push(message);
+      if (this.requests.length > MOST_OPEN_CALLS) this.requests.shift();
+      return undefined;
+    }
+    const request = this.requestOf(message);
+    if (request && endsCall(message)) this.forget(request);
+    return request;
+  }
+
+  /** Gives up a call, so that the next answer is not taken for its. */
+  forget(request: Message): void {
+    const index = this.requests.indexOf(request);
+    if (index >= 0) this.requests.splice(index, 1);
+  }
+
+  /** A copy, for trying one reading of the bytes without committing to it. */
+  fork(): OpenCalls {
+    const copy = new OpenCalls();
+    copy.last = this.last;
+    copy.requests = [...this.requests];
+    return copy;
+  }
+}
+
+export function beginsCall({ kind, from, signal }: Message): boolean {
+  return from === 'client' && kind === 'request' && (signal === undefined || signal === 'start');
+}
+
+export function endsCall({ kind, from, signal, final }: Message): boolean {
+  if (from === 'client') return signal === 'stop';
+  return kind === 'error' || final === true || (kind === 'reply' && (signal === undefined || signal === 'end'));
+}
