@@ -19,6 +19,8 @@ export interface SizeRange {
 export interface Codec {
   /** In bytes. */
   readonly size: SizeRange;
+  /** A value does not show where it ends, so `decode` takes all that it is given. */
+  readonly openEnded?: boolean;
   /** Takes a value that `values/check.ts` has passed. Throws ValueError for what only the wire forbids. */
   encode(value: Value): Uint8Array;
   /**

@@ -43,6 +43,11 @@ export class Spans {
     if (group) group.end = end;
   }
 
+  /** Leaves the groups that a failure left open. */
+  closeAll(): void {
+    this.groups.length = 0;
+  }
+
   private add(span: Span): void {
     this.list.push(span);
     for (const group of this.groups) group.end = Math.max(group.end, span.end);

@@ -1,0 +1,35 @@
+const NEWLINE = 0x0a;
+const ESCAPE = 0x1b;
+/** Fewer printable bytes than this happen too often inside frames. */
+const SHORTEST_LINE = 3;
+
+function isPrintable(byte: number): boolean {
+  return (byte >= 0x20 && byte < 0x7f) || byte === NEWLINE || byte === 0x0d || byte === 0x09 || byte === ESCAPE;
+}
+
+/** The length of the multi-byte UTF-8 character at `bytes[at]`, or 0. */
+function wideCharacter(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at] as number;
+  const length = lead < 0xc2 || lead > 0xf4 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  const isWhole = at + length <= end && bytes.subarray(at + 1, at + length).every((byte) => byte >> 6 === 2);
+  return isWhole ? length : 0;
+}
+
+/** Where the run of text that starts at `bytes[start]` ends. */
+export function endOfText(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end) {
+    const length = isPrintable(bytes[at] as number) ? 1 : wideCharacter(bytes, at, end);
+    if (length === 0) break;
+    at += length;
+  }
+  return at;
+}
+
+/** The index after each whole line of the text that starts at `bytes[start]`. */
+export function lineEnds(bytes: Uint8Array, start: number, end: number): number[] {
+  const last = endOfText(bytes, start, end);
+  const ends: number[] = [];
+  for (let at = start + SHORTEST_LINE - 1; at < last; at++) if (bytes[at] === NEWLINE) ends.push(at + 1);
+  return ends;
+}
