@@ -1,9 +1,17 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
+import type { OptionTable } from '../../model/options.ts';
+
+export const lotusOptions = {
+  overlay: { kind: 'path', many: true, describe: 'a LotusRPC overlay to merge into the definition' },
+} as const satisfies OptionTable;
 
 export const lotusEntry: DialectEntry = {
   name: 'lotus',
   title: 'LotusRPC',
   extensions: ['.yaml', '.yml'],
+  recognises: (text: string): boolean =>
+    /(^|[\s{,])["']?(services|structs|enums)["']? ?:(\s|\[)/.test(text) && /\bname["']? ?:/.test(text),
   protocols: ['lotus', 'lotus-0.10', 'lotus-0.9'],
+  options: lotusOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).lotus,
 };

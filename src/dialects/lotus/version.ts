@@ -1,0 +1,62 @@
+import type { Caller } from '../../model/client.ts';
+import { DeviceError } from '../../model/errors.ts';
+import type { RpcFunction } from '../../model/schema.ts';
+import type { Fields } from '../../model/value.ts';
+import { escapeText, quote } from '../../text/escape.ts';
+import type { Definition } from './definition.ts';
+import { WIRE_0_10, WIRE_1_0 } from './wires.ts';
+
+/** The returns of `LrpcMeta version`. */
+interface Version extends Fields {
+  definition: string;
+  definition_hash: string;
+  lrpc: string;
+}
+
+/** Enough of a hash to tell two apart by eye. */
+const SHOWN_DIGITS = 16;
+
+export function definitionHash({ text, settings }: Definition): string {
+  // Loaded here, since most runs never need it and a mock cannot wait for an import.
+  const { createHash } = process.getBuiltinModule('node:crypto');
+  return createHash('sha3-256').update(text()).digest('hex').slice(0, settings.hashLength);
+}
+
+/** What a device built from this definition says of itself. */
+export function versionOf(definition: Definition): Version {
+  const { settings, wire } = definition;
+  return { definition: settings.version, definition_hash: definitionHash(definition), lrpc: wire.release };
+}
+
+/** Asks the device for its version, and says how that differs from the definition. */
+export async function checkVersion(definition: Definition, fn: RpcFunction, device: Caller): Promise<string[]> {
+  try {
+    return differences(definition, (await device.call(fn, {})) as Version);
+  } catch (error) {
+    if (error instanceof DeviceError) return [`cannot check the version: ${error.message}`];
+    throw error;
+  }
+}
+
+function differences(definition: Definition, theirs: Version): string[] {
+  const ours = versionOf(definition);
+  const warnings: string[] = [];
+  const wire = /^0\.10\b/.test(theirs.lrpc) ? WIRE_0_10 : /^[1-9]/.test(theirs.lrpc) ? WIRE_1_0 : definition.wire;
+  if (wire !== definition.wire) {
+    const spoken = `rpcc speaks ${definition.wire.releases}, which pads string_N differently`;
+    warnings.push(`the device runs LotusRPC ${escapeText(theirs.lrpc)}, but ${spoken}; use --protocol ${wire.name}`);
+  }
+  const compare = (what: string, key: 'definition' | 'definition_hash', show: (text: string) => string): void => {
+    if (ours[key] === theirs[key]) return;
+    const [there, here] = [theirs[key], ours[key]].map((text) => (text ? show(text) : 'none'));
+    warnings.push(`the definition ${what} differs: the device has ${there}, the schema has ${here}`);
+  };
+  compare('version', 'definition', quote);
+  // Each generation hashes another text, so across them a difference says nothing.
+  if (wire === definition.wire) compare('hash', 'definition_hash', shortHash);
+  return warnings;
+}
+
+function shortHash(hash: string): string {
+  return escapeText(hash.length > SHOWN_DIGITS ? `${hash.slice(0, SHOWN_DIGITS)}…` : hash);
+}
