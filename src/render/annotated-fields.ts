@@ -52,7 +52,7 @@ function columnsOf(rows: readonly Row[], size: number, width: number): Columns {
     mostBytes,
     widest((row) => byteCount(row) * cellWidth(row) - 1, BYTES_WIDTH.least),
   );
-  const mostName = Math.max(LEAST_NAME_WIDTH, Math.floor((room - bytes) * 0.6));
+  const mostName = Math.max(LEAST_NAME_WIDTH, Math.floor((room - bytes) / 2));
   const name = Math.min(
     mostName,
     widest((row) => 2 * row.depth + widthOf(row.name), LEAST_NAME_WIDTH),
