@@ -17,7 +17,7 @@ export interface FieldTable {
   /** Each ends in a newline. */
   readonly lines: string;
   /** Where the values start, for a heading to line up with. */
-  readonly valueColumn: number;
+  readonly valueColumn?: number;
 }
 
 /** The widths of the columns, without the space between them. */

@@ -9,6 +9,8 @@ import { widthOf } from './width.ts';
 
 export type { View };
 
+const USUAL_VALUE_COLUMN = 36;
+
 export function arrowOf(from: Side | undefined): string {
   return from === undefined ? '·' : from === 'client' ? '→' : '←';
 }
@@ -31,7 +33,7 @@ export function describeFault({ name, code, text }: Fault): string {
 export function formatBlock(
   heading: { readonly title: string; readonly paint: (text: string) => string; readonly facts: readonly string[] },
   notes: readonly string[],
-  { lines, valueColumn }: FieldTable,
+  { lines, valueColumn = USUAL_VALUE_COLUMN }: FieldTable,
   { style, width }: View,
 ): string {
   const facts = heading.facts.join(', ');

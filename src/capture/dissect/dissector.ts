@@ -1,0 +1,54 @@
+import type { Chunk } from '../chunk.ts';
+import type { ConnectionDissector } from './frame.ts';
+
+/** A capture may hold any number of connections, and does not say when one ends. */
+const MOST_CONNECTIONS = 256;
+
+/** Chunks in, frames out, with no I/O. Each connection is a conversation of its own. */
+export class Dissector {
+  private readonly open: () => ConnectionDissector;
+  /** The one that spoke last comes last. */
+  private readonly connections = new Map<number | undefined, ConnectionDissector>();
+  private latest: number | undefined;
+  private offset = 0;
+
+  constructor(open: () => ConnectionDissector) {
+    this.open = open;
+  }
+
+  push(chunk: Chunk): void {
+    const { connection: id, bytes } = chunk;
+    if (bytes.length === 0) return;
+    const connection = this.connections.get(id) ?? this.open();
+    if (id !== this.latest) this.connections.delete(id);
+    this.connections.set(id, connection);
+    this.latest = id;
+    if (this.connections.size > MOST_CONNECTIONS) this.close(this.connections.keys().next().value);
+    connection.push(chunk, this.offset);
+    this.offset += bytes.length;
+  }
+
+  /**
+   * For live input, to be called a few times a second. A direction that was silent between two calls gives up
+   * its junk, and the frames that a false start holds back.
+   */
+  tick(): void {
+    for (const connection of this.connections.values()) connection.tick();
+  }
+
+  /** Ends one connection. Its number may be used again. */
+  close(id: number | undefined): void {
+    this.connections.get(id)?.end();
+    this.connections.delete(id);
+  }
+
+  /** Counts bytes that were lost. No frame spans them. */
+  skip(length: number): void {
+    this.end();
+    this.offset += length;
+  }
+
+  end(): void {
+    for (const id of this.connections.keys()) this.close(id);
+  }
+}

@@ -1,0 +1,33 @@
+import type { Message } from '../../model/message.ts';
+import { beginsCall, OpenCalls } from '../../wire/open-calls.ts';
+import type { Place } from './frame.ts';
+
+interface PlacedRequest extends Message {
+  readonly place: Place;
+}
+
+/** In seconds. A function that is called again after this long was not answered the first time. */
+const GIVEN_UP_AFTER = 1;
+
+/** A conversation that remembers where in the input each call began. */
+export class Pairing extends OpenCalls {
+  /** Takes note of a message, and gives the place of the request that began its call. */
+  pair(message: Message, place: Place): Place | undefined {
+    if (!beginsCall(message)) return (this.note(message) as PlacedRequest | undefined)?.place;
+    const { kind, from, fn, id, values, type, signal } = message;
+    if (id === undefined && fn && (fn.deviceStreams || place.time !== undefined)) this.forgetEarlier(message, place);
+    // Spelt out, since spreading costs more than decoding a small frame.
+    const request: PlacedRequest = { kind, from, fn, id, values, type, signal, place };
+    this.note(request);
+    return undefined;
+  }
+
+  /** Without this, one lost reply would pair every later one with the request before its own. */
+  private forgetEarlier(message: Message, { time = 0 }: Place): void {
+    for (;;) {
+      const earlier = this.requestOf(message) as PlacedRequest | undefined;
+      if (!earlier || !(message.fn?.deviceStreams || time - (earlier.place.time ?? time) >= GIVEN_UP_AFTER)) return;
+      this.forget(earlier);
+    }
+  }
+}

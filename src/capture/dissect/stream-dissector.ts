@@ -1,0 +1,230 @@
+import type { Message, Side } from '../../model/message.ts';
+import type { Reading, StreamProtocol } from '../../model/protocol.ts';
+import type { Chunk } from '../chunk.ts';
+import type { ConnectionDissector, Damage, DissectOptions } from './frame.ts';
+import { Lane } from './lane.ts';
+import { Pairing } from './pairing.ts';
+import { type Ending, type Probe, Prober } from './prober.ts';
+
+/** Longer junk is given in pieces of this size. */
+export const LONGEST_JUNK = 4096;
+/** How much of one direction may wait for an earlier frame of the other to end. */
+const MOST_HELD_BYTES = 65_536;
+/** How many positions inside a broken frame are tried for a good one. */
+const MOST_SEARCHED_BYTES = 65_536;
+
+type Good = Extract<Reading, { status: 'message' }>;
+type Broken = Extract<Reading, { status: 'damaged' | 'incomplete' }>;
+
+/** Finds the frames of one connection, and gives them in the order of their first bytes. */
+export class StreamDissector implements ConnectionDissector {
+  private readonly protocol: StreamProtocol;
+  private readonly options: DissectOptions;
+  private readonly calls = new Pairing();
+  private readonly prober: Prober;
+  private readonly lanes: Lane[] = [];
+  /** Lanes that went quiet in mid-frame, and so hold up no other. */
+  private readonly stalled = new Set<Lane>();
+  /** For a lane's junk: the broken frame that it began with, which it may turn out to be exactly. */
+  private readonly suspects = new Map<Lane, { readonly length: number; readonly from: Side }>();
+
+  constructor(protocol: StreamProtocol, options: DissectOptions) {
+    this.protocol = protocol;
+    this.options = options;
+    this.prober = new Prober(protocol, this.calls);
+  }
+
+  push(chunk: Chunk, offset: number): void {
+    let lane = this.lanes.find(({ from }) => from === chunk.from);
+    if (!lane) {
+      lane = new Lane(chunk);
+      this.lanes.push(lane);
+    }
+    lane.push(chunk, offset);
+    this.stalled.delete(lane);
+    this.run('open');
+  }
+
+  tick(): void {
+    for (const lane of this.lanes.filter((each) => each.wasQuiet() && !this.stalled.has(each))) {
+      this.stalled.add(lane);
+      lane.wake();
+      this.run('open');
+      if (lane.isWaiting) this.skipFalseStart(lane);
+      this.run('open');
+      this.emitJunk(lane);
+    }
+  }
+
+  end(): void {
+    for (const lane of this.lanes) lane.wake();
+    this.run('closed');
+    this.emitAllJunk();
+  }
+
+  private run(ending: Ending): void {
+    for (let lane = this.nextLane(); lane; lane = this.nextLane()) {
+      if (!this.step(lane, ending)) lane.wait();
+    }
+  }
+
+  /** A reply often cannot be read or paired before its request, so the earliest byte goes first. */
+  private nextLane(): Lane | undefined {
+    let earliest: Lane | undefined;
+    for (const lane of this.lanes) {
+      if (lane.unread === 0 || (lane.isWaiting && this.stalled.has(lane))) continue;
+      if (!earliest || lane.offsetOf(lane.cursor) < earliest.offsetOf(earliest.cursor)) earliest = lane;
+    }
+    if (!earliest?.isWaiting) return earliest;
+    return this.lanes.find((lane) => !lane.isWaiting && lane.unread > MOST_HELD_BYTES);
+  }
+
+  private probe({ queue, from }: Lane, start: number, ending: Ending, end = queue.end): Probe {
+    return this.prober.probe(queue.bytes, start, end, from, ending);
+  }
+
+  /** Judges what stands at the lane's cursor. False if that takes more bytes. */
+  private step(lane: Lane, ending: Ending): boolean {
+    const start = lane.cursor;
+    const packetEnd = lane.packetEnd(start);
+    if (packetEnd !== undefined && this.stepOverPacket(lane, packetEnd)) return true;
+    const probe = this.probe(lane, start, ending);
+    const { reading } = probe;
+    if (reading.status === 'message') this.emitMessage(lane, probe, reading, false);
+    else if (reading.status === 'noise') this.skip(lane, Math.max(1, (reading.end ?? 0) - start));
+    else if (reading.status === 'incomplete' && ending === 'open') return false;
+    else return this.stepOverBroken(lane, probe.from, reading, ending);
+    return true;
+  }
+
+  /** False if the packet is better read as a piece of a stream, as a bridge from a serial line sends them. */
+  private stepOverPacket(lane: Lane, end: number): boolean {
+    const probe = this.probe(lane, lane.cursor, 'packet', end);
+    const { reading } = probe;
+    if (reading.status === 'message' && reading.end === end) this.emitMessage(lane, probe, reading, true);
+    else if (this.protocol.framing === undefined) return false;
+    else this.emitBroken(lane, end, probe.from, true);
+    return true;
+  }
+
+  private stepOverBroken(lane: Lane, from: Side, reading: Broken, ending: Ending): boolean {
+    const start = lane.cursor;
+    const end = reading.status === 'damaged' ? Math.max(start + 1, reading.end) : lane.queue.end;
+    if (end > lane.queue.end && ending === 'open') return false;
+    const limit = Math.min(end, lane.queue.end);
+    if (reading.status === 'damaged' && reading.certain) {
+      this.emitBroken(lane, limit, from, false);
+    } else if (reading.fn) {
+      const next = this.findFrameWithin(lane, limit, ending);
+      if (next === undefined) return false;
+      const isCut = next === limit || this.namesFunction(lane, next);
+      if (isCut) this.emitBroken(lane, next, from, false);
+      else this.skip(lane, next - start);
+    } else {
+      if (lane.junk === 0) this.suspects.set(lane, { length: limit - start, from });
+      this.skip(lane, 1);
+    }
+    return true;
+  }
+
+  private namesFunction(lane: Lane, end: number): boolean {
+    const { reading } = this.probe(lane, lane.cursor, 'closed', end);
+    return reading.status !== 'noise' && reading.status !== 'message' && reading.fn !== undefined;
+  }
+
+  /**
+   * Where good frames resume inside a broken one, or else its `end`; undefined if that takes more bytes.
+   * Data can look like a short frame by chance, so a single small one in the middle does not count.
+   */
+  private findFrameWithin(lane: Lane, end: number, ending: Ending): number | undefined {
+    const start = lane.cursor;
+    let first: number | undefined;
+    for (let at = start + 1; at < Math.min(end, start + MOST_SEARCHED_BYTES); ) {
+      const { reading } = this.probe(lane, at, ending);
+      if (reading.status === 'incomplete' && ending === 'open') return undefined;
+      if (reading.status !== 'message') {
+        at = reading.status === 'noise' ? Math.max(at + 1, reading.end ?? 0) : at + 1;
+        continue;
+      }
+      if (first !== undefined || reading.end >= end || 2 * (reading.end - at) >= end - start) return first ?? at;
+      first = at;
+      at = reading.end;
+    }
+    return end;
+  }
+
+  /** On a quiet line, an unfinished frame was noise if a good one inside it ends just where the line fell silent. */
+  private skipFalseStart(lane: Lane): void {
+    const { end } = lane.queue;
+    const endsWithFrame = (): boolean => {
+      for (let at = Math.max(lane.cursor, end - MOST_SEARCHED_BYTES); at < end; at++) {
+        const { reading } = this.probe(lane, at, 'closed');
+        if (reading.status === 'message' && reading.end === end) return true;
+      }
+      return false;
+    };
+    if (!endsWithFrame()) return;
+    lane.wake();
+    while (lane.unread > 0) this.step(lane, 'closed');
+  }
+
+  private skip(lane: Lane, length: number): void {
+    lane.junk += Math.min(length, lane.unread);
+    while (lane.junk >= LONGEST_JUNK) this.emitJunk(lane, LONGEST_JUNK);
+  }
+
+  private emitJunk(lane: Lane, length = lane.junk): void {
+    if (length === 0) return;
+    const { bytes: all, start } = lane.queue;
+    const bytes = all.subarray(start, start + length);
+    const suspect = this.suspects.get(lane);
+    this.suspects.delete(lane);
+    const damage =
+      length > 1 && suspect?.length === length ? this.prober.diagnose(bytes, suspect.from, false) : undefined;
+    this.options.emit({ place: lane.take(length), bytes, damage });
+  }
+
+  private emitAllJunk(): void {
+    if (this.lanes.every(({ junk }) => junk === 0)) return;
+    const offsetOf = (lane: Lane): number => lane.offsetOf(lane.queue.start);
+    for (const lane of this.lanes.toSorted((a, b) => offsetOf(a) - offsetOf(b))) this.emitJunk(lane);
+  }
+
+  private emitBroken(lane: Lane, end: number, from: Side, delimited: boolean): void {
+    this.emitAllJunk();
+    const bytes = lane.queue.bytes.subarray(lane.queue.start, end);
+    const damage = this.prober.diagnose(bytes, from, delimited);
+    const place = lane.take(bytes.length);
+    const standIn = damage && standInFor(damage);
+    if (standIn) this.calls.pair(standIn, place);
+    this.options.emit({ place, bytes, damage });
+  }
+
+  private emitMessage(lane: Lane, { from, alternative }: Probe, reading: Good, delimited: boolean): void {
+    this.emitAllJunk();
+    const { message, end, more } = reading;
+    const { bytes, start } = lane.queue;
+    const { annotate, emit } = this.options;
+    const annotation = annotate ? this.prober.annotate(bytes.subarray(start, end), from, delimited) : undefined;
+    const place = lane.take(end - start);
+    emit({ place, message, request: this.calls.pair(message, place), alternative, annotation });
+    if (!more) return;
+    const after = { ...place, offset: place.offset + place.length, length: 0 };
+    const nothing = annotation && { bytes: new Uint8Array(), spans: [] };
+    for (const next of more) {
+      emit({
+        place: after,
+        message: next,
+        request: this.calls.pair(next, after),
+        alternative: undefined,
+        annotation: nothing,
+      });
+    }
+  }
+}
+
+/** A broken request still opens its call and a broken reply ends it, or later ones would be paired wrongly. */
+function standInFor({ from, fn }: Damage): Message | undefined {
+  if (!fn || fn.clientStreams || fn.deviceStreams) return undefined;
+  return { kind: from === 'client' ? 'request' : 'reply', from, fn };
+}
