@@ -1,0 +1,89 @@
+import { RpccError } from '../../model/errors.ts';
+import type { Link } from '../../model/link.ts';
+import { escapeText } from '../../text/escape.ts';
+import { createLink, type Inbox } from '../channel.ts';
+import type { TransportContext } from '../context.ts';
+import { reasonOf } from '../reasons.ts';
+import { called, type SerialAddon } from './addon.ts';
+import { hasFixedParity, type Line, openOptionsOf } from './line.ts';
+import { unixChannel } from './unix-channel.ts';
+import { windowsChannel } from './windows-channel.ts';
+
+export interface SerialSystem {
+  readonly addon: SerialAddon;
+  readonly platform: NodeJS.Platform;
+}
+
+/** The addon does not know Linux's flag for mark and space parity, which outlasts the port's closing. */
+async function setFixedParity(path: string, isFixed: boolean): Promise<void> {
+  const { execFile } = await import('node:child_process');
+  await called((done) => execFile('stty', ['-F', path, isFixed ? 'cmspar' : '-cmspar'], (error) => done(error)));
+}
+
+function setControlLines({ addon, platform }: SerialSystem, fd: number, line: Line): Promise<void> | undefined {
+  // Opening raises both lines, except that the addon leaves RTS low on Windows.
+  const mustRaiseRts = platform === 'win32' && line['flow-control'] !== 'hardware';
+  if (line.dtr === undefined && line.rts === undefined && !mustRaiseRts) return undefined;
+  const lines = { dtr: line.dtr !== 'off', rts: line.rts !== 'off', cts: false, dsr: false, brk: false };
+  return called((done) => addon.set(fd, { ...lines, lowLatency: false }, done));
+}
+
+function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: () => Promise<void>): Link {
+  const { addon, platform } = system;
+  const unplugged = (cause: unknown): RpccError =>
+    new RpccError('connection', `lost the connection to ${name}: the port has gone`, {
+      hint: 'The device was unplugged, or it reset.',
+      cause,
+    });
+  return createLink(name, 'bytes', (link) => {
+    const inbox: Inbox = { receive: (bytes) => link.receive(bytes), hangUp: (cause) => link.hangUp(unplugged(cause)) };
+    const channel = platform === 'win32' ? windowsChannel(addon, fd, inbox) : unixChannel(fd, inbox);
+    let isDrained = false;
+    return {
+      ...channel,
+      async finish() {
+        await called((done) => addon.drain(fd, done));
+        isDrained = true;
+      },
+      async release() {
+        channel.release();
+        // The system would hold the port for half a minute over bytes that the device does not take.
+        await Promise.allSettled([isDrained || called((done) => addon.flush(fd, done)), beforeClose?.()]);
+        await called((done) => addon.close(fd, done));
+      },
+    };
+  });
+}
+
+export async function openPort(
+  path: string,
+  line: Line,
+  context: TransportContext,
+  system: SerialSystem,
+): Promise<Link> {
+  const { addon, platform } = system;
+  const name = escapeText(path);
+  const needsStty = hasFixedParity(line) && platform !== 'win32';
+  const noParity = (cause?: unknown): RpccError =>
+    new RpccError('connection', `cannot set ${line.parity} parity on ${name}`, {
+      hint: 'It needs Windows, or Linux with stty. No parity and 2 stop bits sends the same as mark parity.',
+      cause,
+    });
+  if (needsStty && platform !== 'linux') throw noParity();
+
+  const fd = await called<number>((done) => addon.open(path, openOptionsOf(line, platform), done)).catch(
+    async (cause: unknown) => {
+      const { openError } = await import('./open-error.ts');
+      throw await openError(path, line, cause, platform);
+    },
+  );
+  await setControlLines(system, fd, line)?.catch((cause: unknown) => {
+    context.warn?.(`cannot set DTR and RTS on ${name}: ${reasonOf(cause).replace(/^error: |, cannot set$/g, '')}`);
+  });
+  if (!needsStty) return linkOver(system, fd, name);
+  await setFixedParity(path, true).catch(async (cause: unknown) => {
+    await called((done) => addon.close(fd, done));
+    throw noParity(cause);
+  });
+  return linkOver(system, fd, name, () => setFixedParity(path, false));
+}

@@ -1,0 +1,22 @@
+import type { Link, Listener } from '../../model/link.ts';
+import type { TransportContext } from '../context.ts';
+import { schemeOf } from '../url.ts';
+import { serialAddon } from './addon.ts';
+import { parseSerialUrl } from './line.ts';
+import { openPort } from './port.ts';
+import { serveLine } from './serve-line.ts';
+
+async function pathOf(port: string): Promise<string> {
+  if (schemeOf(port) !== 'usb') return port;
+  const [{ findUsbPort }, { listPorts }] = await Promise.all([import('./usb.ts'), import('./ports.ts')]);
+  return findUsbPort(port, await listPorts());
+}
+
+export async function dial(url: string, context: TransportContext): Promise<Link> {
+  const { port, line } = parseSerialUrl(url, context);
+  return openPort(await pathOf(port), line, context, { addon: serialAddon(), platform: process.platform });
+}
+
+export async function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {
+  return serveLine(await dial(url, context), context, onLink);
+}
