@@ -1,5 +1,5 @@
 import type { Message } from './message.ts';
-import type { ProtocolBase } from './protocol.ts';
+import type { ProtocolBase, StreamProtocol } from './protocol.ts';
 import type { RpcFunction } from './schema.ts';
 import type { Spans } from './span.ts';
 import type { Value } from './value.ts';
@@ -48,6 +48,10 @@ export interface HttpProtocol extends ProtocolBase {
   readonly kind: 'http';
   /** Where to call when no `--url` is given. */
   readonly defaultUrl?: string | undefined;
+  /** Reads a response body that was saved without its exchange, if such a body explains itself. */
+  readonly body?: StreamProtocol | undefined;
+  /** Every name that may be among a request's `secrets`, for hiding them in the traffic of other clients. */
+  readonly secrets?: readonly string[] | undefined;
   /** Throws ValueError for what must not be sent. */
   writeRequest(call: HttpCall): HttpRequest;
   /** Adds credentials, which may take exchanges of its own. Throws if there are none that fit. */

@@ -22,6 +22,8 @@ export interface ReadContext {
   readonly conversation: Conversation;
   /** A framing or the transport has cut these bytes out as exactly one message. */
   readonly delimited?: boolean | undefined;
+  /** Only the verdict is wanted, so the error of a damaged message need not be accurate. Wording one takes time. */
+  readonly terse?: boolean | undefined;
   /** Where to record the fields, also those of a message that turns out cut or damaged. */
   readonly spans?: Spans | undefined;
 }

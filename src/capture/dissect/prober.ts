@@ -39,7 +39,10 @@ export class Prober {
   constructor(protocol: StreamProtocol, conversation: OpenCalls) {
     this.protocol = protocol;
     this.calls = conversation;
-    this.contexts = { client: { from: 'client', conversation }, device: { from: 'device', conversation } };
+    this.contexts = {
+      client: { from: 'client', conversation, terse: true },
+      device: { from: 'device', conversation, terse: true },
+    };
   }
 
   probe(bytes: Uint8Array, start: number, end: number, from: Side | undefined, ending: Ending): Probe {
@@ -53,15 +56,16 @@ export class Prober {
     const lead = rankOf(device, ending) - rankOf(client, ending);
     const isDevice = lead === 0 ? this.isAwaited(device) : lead > 0;
     const other = isDevice ? client : device;
-    const alternative =
-      lead === 0 && other.status === 'message' && other.message.log === undefined ? other.message : undefined;
-    return { reading: isDevice ? device : client, from: isDevice ? 'device' : 'client', alternative };
+    const reading = isDevice ? device : client;
+    const differ =
+      reading.status === 'message' && other.status === 'message' && reading.message.from !== other.message.from;
+    return { reading, from: isDevice ? 'device' : 'client', alternative: differ ? other.message : undefined };
   }
 
   /** The spans of a frame, which the conversation must not have noted yet. */
   annotate(bytes: Uint8Array, from: Side, delimited: boolean): Annotation & { readonly reading: Reading } {
     const spans = new Spans();
-    const reading = this.protocol.read(bytes, 0, bytes.length, { ...this.contexts[from], delimited, spans });
+    const reading = this.protocol.read(bytes, 0, bytes.length, { from, conversation: this.calls, delimited, spans });
     return { bytes: spans.unescaped ?? bytes, spans: spans.list, reading };
   }
 

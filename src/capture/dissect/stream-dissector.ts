@@ -7,7 +7,7 @@ import { Pairing } from './pairing.ts';
 import { type Ending, type Probe, Prober } from './prober.ts';
 
 /** Longer junk is given in pieces of this size. */
-export const LONGEST_JUNK = 4096;
+const LONGEST_JUNK = 4096;
 /** How much of one direction may wait for an earlier frame of the other to end. */
 const MOST_HELD_BYTES = 65_536;
 /** How many positions inside a broken frame are tried for a good one. */
@@ -50,7 +50,7 @@ export class StreamDissector implements ConnectionDissector {
       this.stalled.add(lane);
       lane.wake();
       this.run('open');
-      if (lane.isWaiting) this.skipFalseStart(lane);
+      if (lane.isWaiting) this.giveUpFalseStarts(lane);
       this.run('open');
       this.emitJunk(lane);
     }
@@ -110,9 +110,11 @@ export class StreamDissector implements ConnectionDissector {
   private stepOverBroken(lane: Lane, from: Side, reading: Broken, ending: Ending): boolean {
     const start = lane.cursor;
     const end = reading.status === 'damaged' ? Math.max(start + 1, reading.end) : lane.queue.end;
-    if (end > lane.queue.end && ending === 'open') return false;
+    const isCertain = reading.status === 'damaged' && reading.certain === true;
+    // A frame can be known as damaged before all of it has come.
+    if (ending === 'open' && (isCertain ? end > lane.queue.end : end >= lane.queue.end)) return false;
     const limit = Math.min(end, lane.queue.end);
-    if (reading.status === 'damaged' && reading.certain) {
+    if (isCertain) {
       this.emitBroken(lane, limit, from, false);
     } else if (reading.fn) {
       const next = this.findFrameWithin(lane, limit, ending);
@@ -153,19 +155,20 @@ export class StreamDissector implements ConnectionDissector {
     return end;
   }
 
-  /** On a quiet line, an unfinished frame was noise if a good one inside it ends just where the line fell silent. */
-  private skipFalseStart(lane: Lane): void {
+  /**
+   * On a quiet line, an unfinished frame was noise if a good one inside it ends just where the line fell silent.
+   * Any other that could still become a message is left to wait.
+   */
+  private giveUpFalseStarts(lane: Lane): void {
     const { end } = lane.queue;
-    const endsWithFrame = (): boolean => {
-      for (let at = Math.max(lane.cursor, end - MOST_SEARCHED_BYTES); at < end; at++) {
-        const { reading } = this.probe(lane, at, 'closed');
-        if (reading.status === 'message' && reading.end === end) return true;
-      }
-      return false;
-    };
-    if (!endsWithFrame()) return;
-    lane.wake();
-    while (lane.unread > 0) this.step(lane, 'closed');
+    let lastFrame = end - 1;
+    for (; lastFrame >= lane.cursor; lastFrame--) {
+      const { reading } = this.probe(lane, lastFrame, 'closed');
+      if (reading.status === 'message' && reading.end === end) break;
+      if (end - lastFrame > MOST_SEARCHED_BYTES) lastFrame = 0;
+    }
+    const mayGoOn = (): boolean => this.probe(lane, lane.cursor, 'open').reading.status === 'incomplete';
+    while (lane.unread > 0 && (lane.cursor <= lastFrame || !mayGoOn())) this.step(lane, 'closed');
   }
 
   private skip(lane: Lane, length: number): void {

@@ -13,6 +13,7 @@ import { HEADER_SIZE, longestFrame, type Wire } from './wires.ts';
 
 const NOISE: Reading = { status: 'noise' };
 const INCOMPLETE: Reading = { status: 'incomplete' };
+const WRONG_SIZE = new DecodeError('the size does not fit the function', 0);
 const OLD_ERROR: Message = { kind: 'error', from: 'device', fault: OLD_FAULT };
 
 /** A function, with its payloads once they have been needed. */
@@ -69,8 +70,12 @@ export class Frames {
 
     const { fn } = slot;
     if (spans) noteHeader(spans, bytes, start, fn.service.name, fn.name);
-    const result = this.payload(slot, from).read(bytes, start + HEADER_SIZE, frameEnd, end, spans);
+    const payload = this.payload(slot, from);
     const isError = fn === this.errorStream && from === 'device';
+    if (context.terse && !isError && !payload.admits(frameEnd - start - HEADER_SIZE)) {
+      return { status: 'damaged', error: WRONG_SIZE, end: Math.min(end, frameEnd), fn };
+    }
+    const result = payload.read(bytes, start + HEADER_SIZE, frameEnd, end, spans);
     if (!(result instanceof DecodeError)) {
       const isReport = isError && context.conversation.oldest()?.fn !== fn;
       return { status: 'message', message: isReport ? this.error(result.values as MetaError) : result, end: frameEnd };

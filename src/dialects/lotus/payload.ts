@@ -37,6 +37,12 @@ export class Payload {
     this.variant = variant && hasFixedString(type) ? variant(type) : undefined;
   }
 
+  /** False if no payload has this many bytes. */
+  admits(length: number): boolean {
+    const { min, max } = this.codec.size;
+    return this.variant !== undefined || (length >= min + this.flagSize && length <= max + this.flagSize);
+  }
+
   /**
    * Reads the payload `bytes[start, end)`, of which only the bytes before `present` have come.
    * The error is `incomplete` only if the rest could still make it right.
