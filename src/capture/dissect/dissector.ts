@@ -1,5 +1,8 @@
+import type { Limits } from '../../model/limits.ts';
+import type { Protocol } from '../../model/protocol.ts';
 import type { Chunk } from '../chunk.ts';
-import type { ConnectionDissector } from './frame.ts';
+import type { ConnectionDissector, DissectOptions } from './frame.ts';
+import { StreamDissector } from './stream-dissector.ts';
 
 /** A capture may hold any number of connections, and does not say when one ends. */
 const MOST_CONNECTIONS = 256;
@@ -51,4 +54,10 @@ export class Dissector {
   end(): void {
     for (const id of this.connections.keys()) this.close(id);
   }
+}
+
+export async function createDissector(protocol: Protocol, limits: Limits, options: DissectOptions): Promise<Dissector> {
+  if (protocol.kind === 'stream') return new Dissector(() => new StreamDissector(protocol, options));
+  const { HttpOrBody } = await import('../http/http-or-body.ts');
+  return new Dissector(() => new HttpOrBody(protocol, limits, options));
 }

@@ -12,6 +12,8 @@ interface Mark {
   readonly packet: boolean;
 }
 
+/** Longer junk is given in pieces of about this size. */
+export const LONGEST_JUNK = 4096;
 /** Up to here an unfinished frame is read again for each chunk; a longer one only when it has grown by a quarter. */
 const SHORT_FRAME = 4096;
 
@@ -19,8 +21,8 @@ const SHORT_FRAME = 4096;
 export class Lane {
   readonly queue = new ByteQueue();
   readonly from: Side | undefined;
-  /** How many bytes at the front are known to be junk. */
-  junk = 0;
+  /** How many bytes at the front have been passed over. They wait for what follows, to share a frame with it. */
+  passed = 0;
   private readonly connection: number | undefined;
   private marks: Mark[] = [];
   private firstMark = 0;
@@ -35,11 +37,11 @@ export class Lane {
 
   /** The index in `queue.bytes` of the first byte that is still to be judged. */
   get cursor(): number {
-    return this.queue.start + this.junk;
+    return this.queue.start + this.passed;
   }
 
   get unread(): number {
-    return this.queue.length - this.junk;
+    return this.queue.length - this.passed;
   }
 
   /** Whether too little has come since `wait` to try again. */
@@ -91,7 +93,7 @@ export class Lane {
     const mark = this.markOf(queue.start);
     const position = queue.origin + queue.start;
     queue.start += length;
-    this.junk = Math.max(0, this.junk - length);
+    this.passed = Math.max(0, this.passed - length);
     while (this.firstMark < this.marks.length - 1 && (this.marks[this.firstMark] as Mark).end <= position + length) {
       this.firstMark++;
     }

@@ -2,12 +2,10 @@ import type { Message, Side } from '../../model/message.ts';
 import type { Reading, StreamProtocol } from '../../model/protocol.ts';
 import type { Chunk } from '../chunk.ts';
 import type { ConnectionDissector, Damage, DissectOptions } from './frame.ts';
-import { Lane } from './lane.ts';
+import { Lane, LONGEST_JUNK } from './lane.ts';
 import { Pairing } from './pairing.ts';
 import { type Ending, type Probe, Prober } from './prober.ts';
 
-/** Longer junk is given in pieces of this size. */
-const LONGEST_JUNK = 4096;
 /** How much of one direction may wait for an earlier frame of the other to end. */
 const MOST_HELD_BYTES = 65_536;
 /** How many positions inside a broken frame are tried for a good one. */
@@ -123,7 +121,7 @@ export class StreamDissector implements ConnectionDissector {
       if (isCut) this.emitBroken(lane, next, from, false);
       else this.skip(lane, next - start);
     } else {
-      if (lane.junk === 0) this.suspects.set(lane, { length: limit - start, from });
+      if (lane.passed === 0) this.suspects.set(lane, { length: limit - start, from });
       this.skip(lane, 1);
     }
     return true;
@@ -172,11 +170,11 @@ export class StreamDissector implements ConnectionDissector {
   }
 
   private skip(lane: Lane, length: number): void {
-    lane.junk += Math.min(length, lane.unread);
-    while (lane.junk >= LONGEST_JUNK) this.emitJunk(lane, LONGEST_JUNK);
+    lane.passed += Math.min(length, lane.unread);
+    while (lane.passed >= LONGEST_JUNK) this.emitJunk(lane, LONGEST_JUNK);
   }
 
-  private emitJunk(lane: Lane, length = lane.junk): void {
+  private emitJunk(lane: Lane, length = lane.passed): void {
     if (length === 0) return;
     const { bytes: all, start } = lane.queue;
     const bytes = all.subarray(start, start + length);
@@ -188,7 +186,7 @@ export class StreamDissector implements ConnectionDissector {
   }
 
   private emitAllJunk(): void {
-    if (this.lanes.every(({ junk }) => junk === 0)) return;
+    if (this.lanes.every(({ passed }) => passed === 0)) return;
     const offsetOf = (lane: Lane): number => lane.offsetOf(lane.queue.start);
     for (const lane of this.lanes.toSorted((a, b) => offsetOf(a) - offsetOf(b))) this.emitJunk(lane);
   }
@@ -213,14 +211,13 @@ export class StreamDissector implements ConnectionDissector {
     emit({ place, message, request: this.calls.pair(message, place), alternative, annotation });
     if (!more) return;
     const after = { ...place, offset: place.offset + place.length, length: 0 };
-    const nothing = annotation && { bytes: new Uint8Array(), spans: [] };
     for (const next of more) {
       emit({
         place: after,
         message: next,
         request: this.calls.pair(next, after),
         alternative: undefined,
-        annotation: nothing,
+        annotation: undefined,
       });
     }
   }
