@@ -4,6 +4,7 @@ export const bareEntry: DialectEntry = {
   name: 'bare',
   title: 'BARE',
   extensions: ['.bare'],
+  recognises: (text: string): boolean => /^[ \t]*type[ \t]+[A-Z]\w*[ \t]+[\w{([]/m.test(text),
   protocols: [],
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).bare,
 };
