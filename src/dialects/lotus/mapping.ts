@@ -97,7 +97,7 @@ export class Mapping {
     const node = this.get(key);
     const value = node?.kind === 'scalar' ? node.value : undefined;
     if (typeof value === 'bigint' && value >= min && value <= max) return Number(value);
-    return this.refuse(key, `${max === Infinity ? `${min} or more` : `${min} to ${max}`}${alternative}`);
+    return this.refuse(key, `${alternative}${max === Infinity ? `${min} or more` : `${min} to ${max}`}`);
   }
 
   choice(key: string, choices: readonly string[]): string | undefined {

@@ -117,7 +117,7 @@ export class TypeTable {
       const head = mapping.head();
       const item = this.typeOf(mapping) ?? BYTE;
       if (stringOf(mapping.get('count')) === '?') return head ? [{ ...head, type: { kind: 'optional', item } }] : [];
-      const length = mapping.integer('count', 1, Infinity, ' or "?"') ?? 1;
+      const length = mapping.integer('count', 1, Infinity, '"?" or a number of ') ?? 1;
       return head ? [{ ...head, type: length === 1 ? item : { kind: 'array', item, length } }] : [];
     });
     refuseRepeatedNames(fields, noun, this.diagnostics);
