@@ -78,7 +78,7 @@ export interface StreamProtocol extends ProtocolBase {
   /** Likely causes of silence and of a hang-up in mid-call, in sentences. */
   readonly hints?: { readonly timeout?: string; readonly closed?: string };
   /** Compares the device with the schema before the first call. Returns a warning for each difference. */
-  checkVersion?(device: Caller): Promise<string[]>;
+  checkVersion?(device: Pick<Caller, 'call'>): Promise<string[]>;
   /** How to get back in step: `flood` of `filler`, then single ones until an error comes, at most `tries`. */
   readonly resync?: { readonly filler: number; readonly flood: number; readonly tries: number };
   /** What a device answers to a well-formed request for a function that it lacks, if one starts here. */

@@ -27,7 +27,8 @@ export function createProtocol(definition: Definition, codecs: Codecs): StreamPr
     refuseUnknown: frames.refuseUnknown.bind(frames),
     hints: { timeout: timeoutHint(wire) },
     resync: resyncFor(definition),
-    checkVersion: version && ((device: Caller): Promise<string[]> => checkVersion(definition, version, device)),
+    checkVersion:
+      version && ((device: Pick<Caller, 'call'>): Promise<string[]> => checkVersion(definition, version, device)),
     answerBuiltIn(fn: RpcFunction): readonly Value[] | undefined {
       if (fn.service !== meta) return undefined;
       if (fn === version) return [versionOf(definition)];

@@ -29,7 +29,11 @@ export function versionOf(definition: Definition): Version {
 }
 
 /** Asks the device for its version, and says how that differs from the definition. */
-export async function checkVersion(definition: Definition, fn: RpcFunction, device: Caller): Promise<string[]> {
+export async function checkVersion(
+  definition: Definition,
+  fn: RpcFunction,
+  device: Pick<Caller, 'call'>,
+): Promise<string[]> {
   try {
     return differences(definition, (await device.call(fn, {})) as Version);
   } catch (error) {

@@ -1,0 +1,63 @@
+import { RpccError } from '../model/errors.ts';
+import type { Message } from '../model/message.ts';
+import type { StreamProtocol } from '../model/protocol.ts';
+import { functionLabel } from '../model/schema.ts';
+import { count } from '../text/wording.ts';
+import { type Deadline, timeoutError } from './deadline.ts';
+import type { Damage } from './receiver.ts';
+import { showBytes } from './stray-bytes.ts';
+
+const MOST_BYTES_SHOWN = 512;
+
+const sentences = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join('\n');
+
+/** `the reply to math add` */
+function answerTo(request: Message | undefined): string {
+  if (!request?.fn) return 'reply';
+  return `${request.fn.deviceStreams ? 'message from' : 'reply to'} ${functionLabel(request.fn)}`;
+}
+
+function whatCame(heard: Uint8Array, total: number): string {
+  return total === 0 ? '' : `; ${count(total, 'byte')} came:\n${showBytes(heard, MOST_BYTES_SHOWN)}`;
+}
+
+export interface Silence {
+  readonly request: Message | undefined;
+  readonly deadline: Deadline;
+  readonly protocol: StreamProtocol;
+  /** The first of the bytes that came and were no message, and how many there were. */
+  readonly heard: Uint8Array;
+  readonly total: number;
+  readonly echo: boolean;
+}
+
+export function silenceError({ request, deadline, protocol, heard, total, echo }: Silence): RpccError {
+  const causes =
+    total > 0
+      ? 'Likely causes: a wrong --baud, bytes lost on the line, a device that reset, or a schema that is not its own.'
+      : request?.fn?.deviceStreams
+        ? 'If its messages are rare, raise --timeout; --timeout 0 waits for ever.'
+        : 'Check that the device runs and that --url and --baud are right, or raise --timeout.';
+  return timeoutError(
+    `no ${total > 0 ? 'whole ' : ''}${answerTo(request)} ${deadline.span}${whatCame(heard, total)}`,
+    sentences(
+      causes,
+      echo && 'If the line does not echo, leave out --echo.',
+      protocol.hints?.timeout,
+      request?.fn?.builtIn && 'To send nothing but your call, pass --no-version-check.',
+    ),
+  );
+}
+
+export function damageError(request: Message | undefined, { error, bytes }: Damage): RpccError {
+  const message = `the ${answerTo(request)} is malformed ${error.message}\n${showBytes(bytes, MOST_BYTES_SHOWN)}`;
+  const hint = error.hint ?? 'The schema may differ from the one that the device was built with, or the line is noisy.';
+  return new RpccError('decode', message, { hint, cause: error });
+}
+
+export function lossError(loss: RpccError, pending: Uint8Array, protocol: StreamProtocol): RpccError {
+  return new RpccError('connection', `${loss.message}${whatCame(pending, pending.length)}`, {
+    hint: sentences(loss.hint, protocol.hints?.closed, 'The call may have run; rpcc does not send it again.'),
+    cause: loss,
+  });
+}

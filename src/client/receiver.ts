@@ -1,0 +1,241 @@
+import type { ClientObserver } from '../model/client.ts';
+import type { Conversation, Message } from '../model/message.ts';
+import type { Reading, StreamProtocol } from '../model/protocol.ts';
+import { ByteQueue } from '../wire/byte-queue.ts';
+import { Echoes } from './echoes.ts';
+import { looksLikeText, StrayBytes } from './stray-bytes.ts';
+
+/** How long the start of a message may stand still before it is doubted, in milliseconds. */
+const PATIENCE = 150;
+/** How far a doubted start is searched past. */
+const SEARCH_WINDOW = 16_384;
+
+type Found = Extract<Reading, { status: 'message' }>;
+type Sender = Pick<Message, 'fn' | 'id'>;
+
+export interface Damage extends Sender {
+  readonly error: Extract<Reading, { status: 'damaged' }>['error'];
+  readonly bytes: Uint8Array;
+}
+
+export interface ReceiverOwner {
+  readonly conversation: Conversation;
+  /** Whether an open call waits for a message with this function or id. */
+  awaits(sender: Sender): boolean;
+  deliver(message: Message, bytes: Uint8Array | undefined): void;
+  /** `sure` once it is clear that this was a message, and not noise in front of one. */
+  damaged(damage: Damage, sure: boolean): void;
+}
+
+export interface ReceiverOptions {
+  readonly protocol: StreamProtocol;
+  readonly observer: ClientObserver;
+  readonly echo: boolean;
+}
+
+/** Finds the device's messages among its text, line noise and the echo of our own bytes. */
+export class Receiver {
+  private readonly owner: ReceiverOwner;
+  private readonly options: ReceiverOptions;
+  private readonly strays: StrayBytes;
+  private readonly echoes = new Echoes();
+  private queue = new ByteQueue();
+  /** Positions count all bytes since the last reset. No answer starts before this one. */
+  private askedAt = 0;
+  /** A damaged message, unless more bytes show that it was noise. */
+  private suspect: { readonly damage: Damage; readonly end: number } | undefined;
+  /** The last message that nobody waited for, and what followed: noise may have made it up from a reply's start. */
+  private doubted: { readonly parts: Uint8Array[]; readonly length: number; size: number } | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private stuckAt = -1;
+  private lastHeard = 0;
+
+  constructor(owner: ReceiverOwner, options: ReceiverOptions) {
+    this.owner = owner;
+    this.options = options;
+    this.strays = new StrayBytes(options.observer);
+  }
+
+  /** The bytes that may be the start of a message. */
+  get pending(): Uint8Array {
+    return this.queue.bytes.subarray(this.queue.start, this.queue.end);
+  }
+
+  private get position(): number {
+    return this.queue.origin + this.queue.start;
+  }
+
+  /** `isAlone`: no other call is open, so what came until now answers nothing. */
+  sent(bytes: Uint8Array, isAlone: boolean): void {
+    this.echoes.expect(bytes);
+    if (!isAlone) return;
+    if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE) this.skipTo(this.queue.end);
+    this.askedAt = this.position + this.queue.length;
+    this.doubted = undefined;
+    this.suspect = undefined;
+  }
+
+  /** Every request has its answer, so no echo is due. */
+  answered(): void {
+    this.echoes.clear();
+  }
+
+  /** `whole`: the transport vouches that the chunk is exactly one message. */
+  push(chunk: Uint8Array, whole: boolean): void {
+    this.queue.push(chunk);
+    this.drain(whole);
+  }
+
+  /** Gives up on what is pending. With `report`, it is shown as stray bytes. */
+  reset(report: boolean): void {
+    if (report) this.skipTo(this.queue.end);
+    this.strays.flush();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.queue = new ByteQueue();
+    this.askedAt = 0;
+    this.suspect = undefined;
+    this.doubted = undefined;
+  }
+
+  /** No more bytes are coming for now: settles what could have gone either way. */
+  conclude(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    while (this.searchPastHead() || this.searchDoubted());
+    const { suspect, queue } = this;
+    if (suspect?.end === queue.origin + queue.end) {
+      this.suspect = undefined;
+      this.owner.damaged(suspect.damage, true);
+    }
+    if (queue.length === 0) this.strays.flush();
+  }
+
+  private read(bytes: Uint8Array, start: number, end: number, delimited = false): Reading {
+    const { conversation } = this.owner;
+    return this.options.protocol.read(bytes, start, end, { from: 'device', conversation, delimited });
+  }
+
+  private drain(whole: boolean): void {
+    let isTidy = true;
+    while (this.queue.length > 0) {
+      const { bytes, start, end } = this.queue;
+      const reading = this.read(bytes, start, end, whole);
+      const echo = this.echoes.match(this.queue);
+      if (echo && (this.options.echo || !this.isAwaited(reading))) {
+        if (echo.length > this.queue.length && !whole) break;
+        this.dropEcho(echo);
+      } else if (reading.status === 'message' && !this.isTooEarly(reading.message)) {
+        this.accept(reading);
+        isTidy = this.doubted === undefined;
+      } else if (reading.status === 'incomplete' && !whole) {
+        break;
+      } else {
+        this.refuse(reading, whole);
+        isTidy = false;
+      }
+    }
+    if (!isTidy || this.queue.length > 0) this.watch();
+  }
+
+  /** Concludes once the line is quiet, or once the same start has blocked it for as long. */
+  private watch(): void {
+    this.lastHeard = Date.now();
+    if (this.timer && this.stuckAt === this.position) return;
+    this.stuckAt = this.position;
+    if (this.timer) this.timer.refresh();
+    else this.timer = setTimeout(() => this.conclude(), PATIENCE).unref();
+  }
+
+  private isAwaited(reading: Reading): reading is Found {
+    return reading.status === 'message' && this.owner.awaits(reading.message);
+  }
+
+  private isTooEarly(message: Message): boolean {
+    return this.position < this.askedAt && message.kind === 'reply' && this.owner.awaits(message);
+  }
+
+  private dropEcho(echo: Uint8Array): void {
+    this.strays.flush();
+    this.queue.takeUntil(Math.min(this.queue.end, this.queue.start + echo.length));
+    this.echoes.settle(echo);
+  }
+
+  private accept({ message, end, more = [] }: Found): void {
+    const bytes = this.queue.takeUntil(end);
+    const isUnasked = message.log === undefined && !this.owner.awaits(message);
+    this.doubted = isUnasked ? { parts: [bytes], length: bytes.length, size: bytes.length } : undefined;
+    this.strays.flush();
+    this.owner.deliver(message, bytes);
+    for (const further of more) this.owner.deliver(further, undefined);
+  }
+
+  private refuse(reading: Reading, whole: boolean): void {
+    const { bytes, start, end, origin } = this.queue;
+    const isFaulty = reading.status === 'damaged' || (reading.status === 'incomplete' && reading.error);
+    if (!isFaulty || !reading.error) {
+      this.skipTo(whole ? end : (reading.status === 'noise' && reading.end) || start + 1);
+      return;
+    }
+    const { id, end: last = end, certain = false } = reading.status === 'damaged' ? reading : {};
+    const damage = { fn: reading.fn, id, error: reading.error.shift(-start), bytes: bytes.subarray(start, last) };
+    if (certain || whole) {
+      this.strays.flush();
+      this.queue.takeUntil(whole ? end : last);
+      this.owner.damaged(damage, true);
+      return;
+    }
+    if ((damage.fn || id !== undefined) && this.position >= this.askedAt && this.owner.awaits(damage)) {
+      if (!this.suspect || this.suspect.end <= this.position) this.suspect = { damage, end: origin + last };
+      this.owner.damaged(damage, false);
+    }
+    this.skipTo(start + 1);
+  }
+
+  private skipTo(end: number): void {
+    const skipped = this.queue.takeUntil(end);
+    this.strays.add(skipped);
+    if (!this.doubted) return;
+    this.doubted.parts.push(skipped);
+    this.doubted.size += skipped.length;
+    if (this.doubted.size > SEARCH_WINDOW) this.doubted = undefined;
+  }
+
+  /** Looks for an awaited message behind bytes that only seem to start one. */
+  private searchPastHead(): boolean {
+    const { bytes, start, end, length } = this.queue;
+    if (length === 0 || length > SEARCH_WINDOW) return false;
+    const head = this.read(bytes, start, end);
+    const fn = head.status === 'incomplete' ? head.fn : undefined;
+    const isStale = this.position < this.askedAt;
+    // A slow reply may hold what looks like another, so nothing that could be its start is passed over.
+    if (fn && !isStale && this.owner.awaits({ fn })) return false;
+    const isHarmless = isStale || fn !== undefined || this.options.protocol.callId !== undefined;
+    for (let at = Math.max(start + 1, this.askedAt - this.queue.origin); at < end; at++) {
+      const followsText = bytes[at - 1] === 0x0a && looksLikeText(bytes.subarray(start, at));
+      if (!isHarmless && !followsText) continue;
+      const reading = this.read(bytes, at, end);
+      if (!this.isAwaited(reading)) continue;
+      this.skipTo(at);
+      this.drain(false);
+      return true;
+    }
+    return false;
+  }
+
+  /** Looks for an awaited message that starts inside the doubted one, and takes up all that followed it. */
+  private searchDoubted(): boolean {
+    const { doubted } = this;
+    if (!doubted) return false;
+    const bytes = Buffer.concat([...doubted.parts, this.pending]);
+    for (let at = 1; at < Math.min(doubted.length, bytes.length - 1); at++) {
+      const reading = this.read(bytes, at, bytes.length);
+      if (!this.isAwaited(reading) || reading.end !== bytes.length || reading.end === doubted.length) continue;
+      this.reset(false);
+      this.strays.add(bytes.subarray(0, at));
+      this.push(bytes.subarray(at), false);
+      return true;
+    }
+    return false;
+  }
+}

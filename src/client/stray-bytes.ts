@@ -1,0 +1,53 @@
+import type { ClientObserver } from '../model/client.ts';
+import { toSpacedHex } from '../text/hex.ts';
+import { decodeLossless } from '../text/utf8.ts';
+import { count } from '../text/wording.ts';
+
+const LINE_FEED = 0x0a;
+const LONGEST_LINE = 4096;
+const MOST_BYTES_SHOWN = 64;
+const UNPRINTABLE = /[\x00-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f\udc80-\udcff]/gu;
+
+/** One line of hex, cut if it is long. */
+export function showBytes(bytes: Uint8Array, most = MOST_BYTES_SHOWN): string {
+  return toSpacedHex(bytes.subarray(0, most)) + (bytes.length > most ? ' …' : '');
+}
+
+/** Whether bytes read as something that a device printed. */
+export function looksLikeText(bytes: Uint8Array): boolean {
+  const text = decodeLossless(bytes);
+  const printable = text.replace(UNPRINTABLE, '');
+  return (
+    /[a-z]{4}/i.test(printable) || (printable.length * 4 >= text.length * 3 && (text.length > 2 || text === '\r\n'))
+  );
+}
+
+/** Gathers the bytes that are no message, and reports them as the device's text or as noise. */
+export class StrayBytes {
+  private readonly observer: ClientObserver;
+  private held: number[] = [];
+
+  constructor(observer: ClientObserver) {
+    this.observer = observer;
+  }
+
+  add(bytes: Uint8Array): void {
+    for (const byte of bytes) {
+      this.held.push(byte);
+      const endsLine = byte === LINE_FEED && looksLikeText(Uint8Array.from(this.held.slice(-80)));
+      if (endsLine || this.held.length >= LONGEST_LINE) this.flush();
+    }
+  }
+
+  flush(): void {
+    if (this.held.length === 0) return;
+    const bytes = Uint8Array.from(this.held);
+    this.held = [];
+    if (!looksLikeText(bytes)) {
+      this.observer.warning?.(`skipped ${count(bytes.length, 'stray byte')}: ${showBytes(bytes)}`);
+      return;
+    }
+    const lines = decodeLossless(bytes).split(/\r?\n/);
+    for (const line of lines) if (line.trim() !== '') this.observer.text?.(line);
+  }
+}
