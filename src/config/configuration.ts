@@ -1,0 +1,104 @@
+import { RpccError, ValueError } from '../model/errors.ts';
+import type { Option, OptionTable, OptionValues, Settings } from '../model/options.ts';
+import type { Warn } from '../syntax/read-source.ts';
+import { quote } from '../text/escape.ts';
+import { suggest } from '../text/suggest.ts';
+import { findConfig, findLrpccConfig } from './find-config.ts';
+import type { ConfigFile, Entry, Layer } from './layer.ts';
+import { parseOptionValue, type SettingValue } from './option-value.ts';
+import { SETTINGS, selectorOptions } from './options.ts';
+import { packageFile, shortPath } from './paths.ts';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Flags by name, each with its texts in the order given. */
+export type Flags = ReadonlyMap<string, readonly string[]>;
+
+function entryFrom(option: Option, texts: readonly string[], origin: string): Entry {
+  try {
+    const values = texts.map((text) => parseOptionValue(option, text));
+    return { value: option.many ? values : (values.at(-1) as SettingValue), origin };
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    throw new RpccError('usage', `${origin}: ${error.reason}`, error);
+  }
+}
+
+const variableOf = (name: string): string => `RPCC_${name.toUpperCase().replaceAll('-', '_')}`;
+
+/** Settings in their order of rank: flag, variable, profile, config, default. */
+export class Configuration implements Settings {
+  readonly file: ConfigFile | undefined;
+  readonly env: Environment;
+  private readonly flags: Map<string, readonly string[]>;
+  private readonly layers: readonly Layer[];
+
+  constructor(flags: Flags, env: Environment, file?: ConfigFile) {
+    this.flags = new Map(flags);
+    this.env = env;
+    this.file = file;
+    const [profile] = (this.given('profile', selectorOptions.profile)?.value as string[] | undefined) ?? [];
+    this.layers = [...(profile === undefined ? [] : [this.profileLayer(profile)]), ...(file ? [file.settings] : [])];
+  }
+
+  /** Finds and reads the config that the flags and variables call for. */
+  static async load(flags: Flags, env: Environment, warn: Warn): Promise<Configuration> {
+    const bare = new Configuration(new Map([...flags].filter(([name]) => name !== 'profile')), {
+      ...env,
+      RPCC_PROFILE: undefined,
+    });
+    const { config, demo } = bare.read(selectorOptions);
+    const named = demo ? shortPath(packageFile('config/demo/rpcc.config.yaml')) : config;
+    // A config far below is no likely companion of a schema that the user named.
+    const path = named ?? findConfig() ?? findLrpccConfig(!bare.entry('schema')) ?? (env.LRPCC_CONFIG || undefined);
+    if (path === undefined) return new Configuration(flags, env);
+    const { readConfig } = await import('./read-config.ts');
+    return new Configuration(flags, env, readConfig(path, named !== undefined, warn));
+  }
+
+  read<T extends OptionTable>(table: T): OptionValues<T> {
+    const values: Record<string, unknown> = {};
+    for (const [name, option] of Object.entries(table)) {
+      const { value = option.default ?? (option.many ? [] : undefined), refusal } = this.entry(name, option) ?? {};
+      const refuse = (): never => {
+        throw refusal;
+      };
+      Object.defineProperty(values, name, refusal ? { get: refuse } : { value, enumerable: true });
+    }
+    return values as OptionValues<T>;
+  }
+
+  /** A setting with its origin; undefined if it has only its default. */
+  entry(name: string, option = SETTINGS[name] as Option): Entry | undefined {
+    return this.given(name, option) ?? this.layers.find((layer) => layer.has(name))?.get(name);
+  }
+
+  /** The same, with further flags on top. */
+  with(flags: Flags): Configuration {
+    return new Configuration(new Map([...this.flags, ...flags]), this.env, this.file);
+  }
+
+  /** Forgets a flag that turned out to be a function's parameter. */
+  dropFlag(name: string): void {
+    this.flags.delete(name);
+  }
+
+  private given(name: string, option: Option): Entry | undefined {
+    const texts = this.flags.get(name);
+    if (texts) return entryFrom(option, texts, `--${name}`);
+    const isGlobal = Object.hasOwn(SETTINGS, name) || Object.hasOwn(selectorOptions, name);
+    const text = isGlobal ? this.env[variableOf(name)] : undefined;
+    return text ? entryFrom(option, [text], variableOf(name)) : undefined;
+  }
+
+  private profileLayer(name: string): Layer {
+    const { path, profiles } = this.file ?? {};
+    const layer = profiles?.get(name);
+    if (layer) return layer;
+    const reason = path
+      ? `${path} has no profile ${quote(name)}`
+      : `no config was found to hold the profile ${quote(name)}`;
+    const hint = suggest(name, profiles?.keys() ?? []) ?? 'Add it under the key profiles of rpcc.config.yaml.';
+    throw new RpccError('usage', reason, { hint });
+  }
+}

@@ -1,0 +1,19 @@
+import type { RpccError } from '../model/errors.ts';
+import type { SettingValue } from './option-value.ts';
+
+/** One setting, from one place. */
+export interface Entry {
+  readonly value: SettingValue | readonly SettingValue[];
+  /** For people: `--baud`, `RPCC_BAUD`, `rpcc.config.yaml:3`. */
+  readonly origin: string;
+  /** Thrown when something wants to use the setting. Commands that do not need it still work. */
+  readonly refusal?: RpccError | undefined;
+}
+
+export type Layer = ReadonlyMap<string, Entry>;
+
+export interface ConfigFile {
+  readonly path: string;
+  readonly settings: Layer;
+  readonly profiles: ReadonlyMap<string, Layer>;
+}

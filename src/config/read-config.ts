@@ -1,0 +1,83 @@
+import { basename } from 'node:path';
+import { RpccError, ValueError } from '../model/errors.ts';
+import { DEFAULT_LIMITS } from '../model/limits.ts';
+import type { Option } from '../model/options.ts';
+import { positionOf } from '../model/source.ts';
+import { getField } from '../model/value.ts';
+import { checkShape } from '../syntax/check-shape.ts';
+import { Diagnostics } from '../syntax/diagnostics.ts';
+import { readSource, type Warn } from '../syntax/read-source.ts';
+import { entryOf, isNull, parseYamlDocument, type YamlEntry, type YamlNode, type YamlScalar } from '../syntax/yaml.ts';
+import { configShape } from './config-shape.ts';
+import type { ConfigFile, Entry, Layer } from './layer.ts';
+import { isLrpccConfig, readLrpccSettings } from './lrpcc-config.ts';
+import { parseOptionValue, type SettingValue } from './option-value.ts';
+import { SETTINGS } from './options.ts';
+import { besideFile } from './paths.ts';
+
+const NOT_A_PATH = /^([a-z][a-z\d+.-]+:|COM\d+$|\\\\)/i;
+
+const entriesOf = (node: YamlNode | undefined): readonly YamlEntry[] => (node?.kind === 'map' ? node.entries : []);
+
+function readValue(option: Option, { text, location }: YamlScalar, diagnostics: Diagnostics): SettingValue {
+  try {
+    const value = parseOptionValue(option, text);
+    const isPath = option.kind === 'path' || (option.kind === 'location' && !NOT_A_PATH.test(text));
+    return isPath ? besideFile(location.source.path, text) : value;
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    diagnostics.error(location, error.reason, error.hint);
+    return text;
+  }
+}
+
+function readLayer(node: YamlNode, isTrusted: boolean, diagnostics: Diagnostics): Layer {
+  const layer = new Map<string, Entry>();
+  for (const { key, value } of entriesOf(node)) {
+    const option = getField(SETTINGS, key.text);
+    if (!option || isNull(value)) continue;
+    const scalars = (value.kind === 'list' ? value.items : [value]) as YamlScalar[];
+    const values = scalars.map((scalar) => readValue(option, scalar, diagnostics));
+    const { path } = key.location.source;
+    const origin = `${path}:${positionOf(key.location).line}`;
+    const runsCode = option.runsCode || (option.kind === 'location' && /^\s*exec:/i.test(String(values[0])));
+    const refusal =
+      runsCode && !isTrusted
+        ? new RpccError('usage', `${origin}: ${key.text} would run code, but this config was only found, not named`, {
+            hint: `If you trust it, pass --config ${path}.`,
+          })
+        : undefined;
+    layer.set(key.text, { value: option.many ? values : (values[0] as SettingValue), origin, refusal });
+  }
+  return layer;
+}
+
+function validate(root: YamlNode, profiles: readonly YamlEntry[], diagnostics: Diagnostics): void {
+  const keys = [root, ...profiles.map(({ value }) => value)].flatMap(entriesOf).map(({ key }) => key.text);
+  const used = [...new Set(keys)].filter((name) => name !== 'profiles');
+  // A key that is no setting needs all of them, for the suggestion.
+  const areKnown = used.every((name) => Object.hasOwn(SETTINGS, name));
+  checkShape(root, configShape(areKnown ? used : undefined), diagnostics);
+  diagnostics.throwIfErrors();
+}
+
+/** Reads a config of rpcc's or of lrpcc's. Only one that the user named is trusted to run code. */
+export function readConfig(path: string, isTrusted: boolean, warn: Warn): ConfigFile {
+  const diagnostics = new Diagnostics(warn);
+  const isForLrpcc = /^lrpcc\./i.test(basename(path));
+  const options = { limits: DEFAULT_LIMITS, allowRepeatedKeys: isForLrpcc };
+  const document = parseYamlDocument(readSource(path, warn), diagnostics, options);
+  const root = basename(path) === 'package.json' ? entryOf(document, 'rpcc') : document;
+  if (!root || isNull(root)) return { path, settings: new Map(), profiles: new Map() };
+  if (isForLrpcc || isLrpccConfig(root)) {
+    return { path, settings: readLrpccSettings(root, diagnostics), profiles: new Map() };
+  }
+  const profileEntries = entriesOf(entryOf(root, 'profiles'));
+  validate(root, profileEntries, diagnostics);
+  const settings = readLayer(root, isTrusted, diagnostics);
+  const profiles = new Map(
+    profileEntries.map(({ key, value }) => [key.text, readLayer(value, isTrusted, diagnostics)]),
+  );
+  diagnostics.throwIfErrors();
+  return { path, settings, profiles };
+}
