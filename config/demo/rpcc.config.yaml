@@ -1,0 +1,3 @@
+schema: board.lrpc.yaml
+url: "mock:"
+handlers: handlers.js

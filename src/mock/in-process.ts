@@ -1,0 +1,31 @@
+import type { HttpHandler, HttpProtocol } from '../model/http.ts';
+import type { Dialer, Link } from '../model/link.ts';
+import type { StreamProtocol } from '../model/protocol.ts';
+import { createLinkPair } from '../transports/pair.ts';
+import type { MockContext } from './behaviour.ts';
+import { createDevice } from './device.ts';
+import { serveHttp } from './serve-http.ts';
+import { serveLink } from './serve-link.ts';
+
+/** `mock:` for a stream protocol. The device keeps its state from one connection to the next. */
+export async function dialMock(
+  context: MockContext,
+  protocol: StreamProtocol,
+  packetsDelimit: boolean,
+): Promise<Dialer> {
+  const device = await createDevice(context, protocol);
+  return async (): Promise<Link> => {
+    // Each write arrives as one chunk, so the pair can stand in for a transport with packets.
+    const [near, far] = createLinkPair('mock:').map((link) => ({ ...link, packets: packetsDelimit })) as [Link, Link];
+    serveLink(far, { device, protocol, packetsDelimit, warn: context.warn });
+    return near;
+  };
+}
+
+/** `mock:` for an HTTP protocol. */
+export async function mockHttpTransport(
+  context: MockContext,
+  protocol: HttpProtocol,
+): Promise<{ send: HttpHandler; close(): void }> {
+  return { send: serveHttp(await createDevice(context, protocol), protocol), close(): void {} };
+}

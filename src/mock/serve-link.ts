@@ -1,0 +1,164 @@
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
+import type { Link } from '../model/link.ts';
+import type { Message } from '../model/message.ts';
+import type { StreamProtocol } from '../model/protocol.ts';
+import type { RpcFunction } from '../model/schema.ts';
+import type { Value } from '../model/value.ts';
+import type { Warn } from '../syntax/read-source.ts';
+import { messageOf } from '../text/wording.ts';
+import { ByteQueue } from '../wire/byte-queue.ts';
+import { OpenCalls } from '../wire/open-calls.ts';
+import type { Device } from './device.ts';
+
+export interface LinkServerOptions {
+  readonly device: Device;
+  readonly protocol: StreamProtocol;
+  /** Where the transport has packets, each is one message. */
+  readonly packetsDelimit: boolean;
+  readonly warn: Warn;
+}
+
+interface RunningCall {
+  readonly request: Message;
+  readonly messages: PassThrough;
+  readonly stop: AbortController;
+}
+
+const CLOSING_TIME = 1000;
+
+async function* valuesIn(messages: AsyncIterable<Message>): AsyncGenerator<Value> {
+  for await (const { values } of messages) yield values ?? null;
+}
+
+/** Plays the device on one link, until that closes. */
+export function serveLink(link: Link, options: LinkServerOptions): void {
+  new LinkServer(link, options).start();
+}
+
+class LinkServer {
+  private readonly link: Link;
+  private readonly options: LinkServerOptions;
+  private readonly queue = new ByteQueue();
+  private readonly conversation = new OpenCalls();
+  private readonly running = new Set<RunningCall>();
+  private handshakeStep = 0;
+  private lastReply: Promise<void> = Promise.resolve();
+
+  constructor(link: Link, options: LinkServerOptions) {
+    this.link = link;
+    this.options = options;
+  }
+
+  start(): void {
+    const { stream } = this.link;
+    stream.setMaxListeners(0);
+    // A client that goes is no fault of the device's, and `close` follows.
+    stream.on('error', () => {});
+    stream.on('close', () => {
+      for (const call of this.running) this.abort(call);
+    });
+    stream.on('data', (chunk: Uint8Array) => this.receive(chunk));
+    this.continueHandshake();
+  }
+
+  private continueHandshake(): void {
+    const steps = this.options.protocol.handshake ?? [];
+    for (let step = steps[this.handshakeStep]; step?.from === 'device'; step = steps[++this.handshakeStep]) {
+      this.send({ kind: 'reply', from: 'device', fn: this.conversation.last?.fn, signal: step.signal });
+    }
+  }
+
+  private receive(chunk: Uint8Array): void {
+    const { queue, conversation } = this;
+    const { protocol, packetsDelimit } = this.options;
+    const delimited = packetsDelimit && this.link.packets;
+    queue.push(chunk);
+    while (queue.length > 0) {
+      const { bytes, start, end } = queue;
+      const reading = protocol.read(bytes, start, end, { from: 'client', conversation, delimited });
+      if (reading.status === 'message') {
+        queue.takeUntil(reading.end);
+        for (const message of [reading.message, ...(reading.more ?? [])]) this.handle(message);
+        continue;
+      }
+      const refusal = reading.status === 'incomplete' ? reading : protocol.refuseUnknown?.(bytes, start, end);
+      if (refusal?.status === 'incomplete' && !delimited) return;
+      if (refusal?.status === 'message') {
+        queue.takeUntil(refusal.end);
+        this.lastReply = this.lastReply.then(() => void this.send(refusal.message));
+      } else if (reading.status === 'damaged' && (reading.certain || reading.fn)) {
+        this.options.warn({
+          severity: 'warning',
+          message: `the mock dropped a malformed request: ${reading.error.shift(-start).message}`,
+        });
+        queue.takeUntil(Math.min(end, reading.end));
+      } else {
+        queue.takeUntil(delimited ? end : (reading.status === 'noise' && reading.end) || start + 1);
+      }
+    }
+  }
+
+  private handle(message: Message): void {
+    const { fn, id, signal, kind } = message;
+    this.conversation.note(message);
+    if (signal !== undefined && signal === this.options.protocol.handshake?.[this.handshakeStep]?.signal) {
+      this.handshakeStep++;
+      this.continueHandshake();
+      return;
+    }
+    const open = [...this.running].findLast(({ request }) => request.id === id && (request.fn === fn || !fn));
+    if (signal === 'stop') {
+      if (open) this.abort(open);
+    } else if (signal === 'end') {
+      open?.messages.end();
+    } else if (kind === 'stream' && open && !open.messages.writableEnded) {
+      open.messages.write(message);
+    } else if (fn) {
+      // Starting a stream that runs starts it afresh.
+      if (open && fn.deviceStreams) this.abort(open);
+      this.begin(fn, message);
+    }
+  }
+
+  private begin(fn: RpcFunction, request: Message): void {
+    const call = { request, messages: new PassThrough({ objectMode: true }), stop: new AbortController() };
+    if (request.signal !== 'start') call.messages.end(request);
+    this.running.add(call);
+    // Without ids, the order of the replies is all that pairs them with their requests.
+    const isOrdered = request.id === undefined && !fn.deviceStreams && request.signal !== 'start';
+    if (isOrdered) this.lastReply = this.lastReply.then(() => this.answer(fn, call));
+    else void this.answer(fn, call);
+  }
+
+  private async answer(fn: RpcFunction, call: RunningCall): Promise<void> {
+    const { signal } = call.stop;
+    for await (const message of this.options.device({ fn, input: valuesIn(call.messages), signal })) {
+      if (signal.aborted) break;
+      const hasRoom = this.send({ ...message, id: call.request.id });
+      if (!hasRoom) await once(this.link.stream, 'drain', { signal }).catch(() => {});
+      // A stream that never waits must still let the stop frame in.
+      else if (message.kind === 'stream') await new Promise(setImmediate);
+    }
+    this.running.delete(call);
+    if (this.options.protocol.oneCallPerConnection) await this.link.close(AbortSignal.timeout(CLOSING_TIME));
+  }
+
+  private abort(call: RunningCall): void {
+    call.stop.abort();
+    call.messages.end();
+    this.running.delete(call);
+  }
+
+  /** Returns whether the link has room for more. */
+  private send(message: Message): boolean {
+    try {
+      const bytes = this.options.protocol.encode(message);
+      this.conversation.note(message);
+      return !bytes || !this.link.stream.writable || this.link.stream.write(bytes);
+    } catch (error) {
+      this.options.warn({ severity: 'warning', message: `the mock cannot send its answer: ${messageOf(error)}` });
+      return true;
+    }
+  }
+}
