@@ -1,0 +1,50 @@
+import type { Configuration } from '../config/configuration.ts';
+import type { OptionTable } from '../model/options.ts';
+import type { Project } from '../project/project.ts';
+import type { Warn } from '../syntax/read-source.ts';
+import type { Session } from './session.ts';
+import type { Terminal } from './terminal.ts';
+
+/** One command line, ready to run. */
+export interface Invocation extends Terminal {
+  /** What follows the command's name, without the flags. */
+  readonly words: readonly string[];
+  /** Flags, variables and config. The command's own flags are read from here too. */
+  readonly settings: Configuration;
+  readonly json: boolean;
+  readonly session: Session;
+  readonly project: Project;
+  readonly warn: Warn;
+  /** The names of all flags that the command takes. */
+  readonly flagNames: readonly string[];
+  /** Gives flags with these names back to the words, unless scripts rely on them, and returns the words. */
+  yieldFlags(names: readonly string[]): readonly string[];
+}
+
+export interface Command {
+  /** What follows its name: `[HEX...]`. Empty if it takes no words. */
+  readonly usage: string;
+  /** More than the table's summary says, in sentences. */
+  readonly about?: string;
+  readonly options?: OptionTable;
+  /** The shared settings that its help shows. */
+  readonly shows?: readonly string[];
+  readonly examples?: readonly (readonly [words: string, what: string])[];
+  /** Its words are a function and its arguments: it handles `--help` after them, and unknown flags, itself. */
+  readonly takesCall?: boolean;
+  /** It runs without reading any config, even a broken one. */
+  readonly ignoresConfig?: boolean;
+  /** It takes `--profile` several times. */
+  readonly takesProfiles?: boolean;
+  /** Gives the exit status, if that is not 0. Failures are thrown. */
+  run(invocation: Invocation): Promise<number | undefined> | Promise<void>;
+}
+
+/** What is known of a command before its code is loaded. */
+export interface CommandEntry {
+  readonly name: string;
+  readonly summary: string;
+  /** Kept for those who come from another tool, and left out of the help. */
+  readonly hidden?: boolean;
+  import(): Promise<Command>;
+}

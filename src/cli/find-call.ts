@@ -1,0 +1,41 @@
+import { RpccError } from '../model/errors.ts';
+import { findFunction, findTarget, type Target } from '../project/find-function.ts';
+import { schemaOrigin } from '../project/load-contract.ts';
+import { quote } from '../text/escape.ts';
+import { closest } from '../text/suggest.ts';
+import type { Invocation } from './command.ts';
+import { COMMANDS } from './commands/table.ts';
+import { plainWords, runOptions } from './flags.ts';
+
+/** The function that the words name. If they ask for help instead, prints it and gives undefined. */
+export async function findCall(invocation: Invocation): Promise<Target | undefined> {
+  const { words, settings, project, out, flagNames } = invocation;
+  const { help } = settings.read({ help: runOptions.help });
+  const commands = COMMANDS.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const origin = schemaOrigin(settings);
+  const [first] = words;
+  if (first?.startsWith('-')) plainWords([first], flagNames);
+  if (first === undefined ? help || origin : first === 'help' && words.length === 1 && !origin) {
+    const { overviewHelp } = await import('./help/overview-help.ts');
+    out.write(await overviewHelp(invocation));
+    return undefined;
+  }
+  const meant = first !== undefined && origin === undefined ? closest(first, commands) : undefined;
+  if (meant)
+    throw new RpccError('usage', `there is no command ${quote(first ?? '')}`, { hint: `Did you mean ${meant}?` });
+  if (origin === undefined)
+    plainWords(
+      words.filter((word) => closest(word, flagNames)),
+      flagNames,
+    );
+
+  const contract = await project.contract();
+  const target = findTarget(contract.schema, words, commands);
+  if (help) {
+    const { targetHelp } = await import('./help/function-help.ts');
+    out.write(await targetHelp(target, contract, out));
+    return undefined;
+  }
+  if (!target.isFunction) plainWords(target.rest, flagNames);
+  return target.isFunction ? target : findFunction(contract.schema, words);
+}

@@ -1,0 +1,117 @@
+import { Configuration } from '../config/configuration.ts';
+import { outputOptions, selectorOptions } from '../config/options.ts';
+import { RpccError } from '../model/errors.ts';
+import type { OptionTable } from '../model/options.ts';
+import type { Diagnostic } from '../model/source.ts';
+import { formatDiagnostic } from '../render/problem.ts';
+import { quote } from '../text/escape.ts';
+import type { Command, CommandEntry, Invocation } from './command.ts';
+import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
+import { flagNamesOf, GLOBAL_OPTIONS, plainWords, RESERVED_FLAGS, runOptions, splitLine } from './flags.ts';
+import { reportFailure } from './report.ts';
+import { Session } from './session.ts';
+import type { Terminal } from './terminal.ts';
+
+interface CommandLine {
+  readonly entry: CommandEntry;
+  readonly command: Command;
+  /** False for a call that starts with its service. */
+  readonly isNamed: boolean;
+  readonly table: OptionTable;
+}
+
+/** The command is the first word that is neither a flag nor the value of one. */
+async function findCommand(argv: readonly string[]): Promise<CommandLine> {
+  const { words } = splitLine(argv, GLOBAL_OPTIONS);
+  const named = (word: string | undefined): CommandEntry | undefined => COMMANDS.find(({ name }) => name === word);
+  const mayBeValue = (index: number): boolean => /^-[^=]+$/.test(words[index - 1] ?? '') && !named(words[index]);
+  const entry = named(words.find((word, index) => !word.startsWith('-') && !mayBeValue(index)));
+  const command = await (entry ?? CALL_ENTRY).import();
+  const table = { ...GLOBAL_OPTIONS, ...command.options };
+  return { entry: entry ?? CALL_ENTRY, command, isNamed: entry !== undefined, table };
+}
+
+function invocationOf(
+  argv: readonly string[],
+  { entry, command, isNamed, table }: CommandLine,
+  settings: Configuration,
+  session: Session,
+  terminal: Terminal,
+): Invocation {
+  const flagNames = flagNamesOf(table);
+  const withoutName = (words: readonly string[]): readonly string[] =>
+    isNamed && words.includes(entry.name) ? words.toSpliced(words.indexOf(entry.name), 1) : words;
+
+  function yieldFlags(names: readonly string[]): readonly string[] {
+    const yielded = names
+      .flatMap((name) => [name, name.replaceAll('_', '-')])
+      .filter((name) => !RESERVED_FLAGS.has(name));
+    const kept = Object.fromEntries(Object.entries(table).filter(([name]) => !yielded.includes(name)));
+    const { words, incomplete } = splitLine(argv, kept);
+    for (const name of splitLine(argv, table).flags.keys()) if (yielded.includes(name)) settings.dropFlag(name);
+    if (incomplete) throw incomplete;
+    settings.read(kept);
+    return withoutName(words);
+  }
+
+  const words = command.takesCall ? withoutName(splitLine(argv, table).words) : plainWords(yieldFlags([]), flagNames);
+  const { json } = settings.read(outputOptions);
+  return {
+    ...terminal,
+    words,
+    settings,
+    json,
+    session,
+    project: session.project,
+    warn: session.warn,
+    flagNames,
+    yieldFlags,
+  };
+}
+
+async function dispatch(line: CommandLine, invocation: Invocation): Promise<number> {
+  const { entry, command, isNamed } = line;
+  const { words, settings, out } = invocation;
+  if (settings.read({ help: runOptions.help }).help && isNamed && !(command.takesCall && words.length > 0)) {
+    const { commandHelp } = await import('./help/command-help.ts');
+    out.write(await commandHelp(entry, command, out));
+    return 0;
+  }
+  if (command.usage === '' && words.length > 0) {
+    throw new RpccError('usage', `${entry.name} takes no arguments, got ${quote(words.join(' '))}`, {
+      hint: `To reach a service that is named ${entry.name}, put call in front.`,
+    });
+  }
+  if (!command.takesProfiles && settings.read(selectorOptions).profile.length > 1) {
+    throw new RpccError('usage', 'only rpcc test takes several --profile flags');
+  }
+  return (await command.run(invocation)) ?? 0;
+}
+
+/** Runs one command line, and throws if it fails. A shell passes its session, whose settings then count too. */
+export async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
+  const line = await findCommand(argv);
+  const { flags, words } = splitLine(argv, line.table);
+  const { err, out, env } = terminal;
+  if (flags.has('version') && words.length === 0) {
+    out.write(`rpcc ${(await import('../../package.json', { with: { type: 'json' } })).default.version}\n`);
+    return 0;
+  }
+  const warn = (diagnostic: Diagnostic): void => void err.write(formatDiagnostic(diagnostic, err.style));
+  const needsNoConfig = line.command.ignoresConfig || (flags.has('help') && line.isNamed && words.length === 1);
+  const settings =
+    shared?.project.settings.with(flags) ??
+    (needsNoConfig ? new Configuration(flags, env) : await Configuration.load(flags, env, warn));
+  const session = shared ?? new Session(settings, err);
+  try {
+    await session.trace(settings);
+    return await dispatch(line, invocationOf(argv, line, settings, session, terminal));
+  } finally {
+    if (!shared) await session.close();
+  }
+}
+
+/** Runs one command line, reports any failure, and gives the exit status. */
+export function run(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
+  return execute(argv, terminal, shared).catch((error: unknown) => reportFailure(error, terminal));
+}

@@ -1,0 +1,33 @@
+import { framingOptions } from '../framing/options.ts';
+import type { Contract } from '../model/dialect.ts';
+import { RpccError } from '../model/errors.ts';
+import { limitOptions } from '../model/limits.ts';
+import type { Settings } from '../model/options.ts';
+import type { Protocol } from '../model/protocol.ts';
+
+export interface Wire {
+  readonly protocol: Protocol;
+  /** Where the transport has packets, each is one message. */
+  readonly packetsDelimit: boolean;
+}
+
+/** The contract's protocol inside the framing that the user or the transport calls for. */
+export async function chooseWire(contract: Contract, settings: Settings, url: string | undefined): Promise<Wire> {
+  const protocol = await contract.protocol();
+  if (!protocol) {
+    throw new RpccError('usage', `a ${contract.schema.dialect} schema does not say how its calls travel`, {
+      hint: 'Pass --protocol plain, or work on bare values with --type.',
+    });
+  }
+  const { framing: chosen, crc } = settings.read(framingOptions);
+  if (protocol.kind === 'http') {
+    if (!chosen && !crc) return { protocol, packetsDelimit: false };
+    throw new RpccError('usage', `${protocol.name} runs over HTTP, which takes no --framing or --crc`);
+  }
+  const hasPackets = /^(wss?|udp):/i.test(url ?? '');
+  const framing = chosen ?? (protocol.framing === 'required' && hasPackets ? 'none' : undefined);
+  if (!framing && !crc && !protocol.framing) return { protocol, packetsDelimit: false };
+  const { withFraming } = await import('../framing/with-framing.ts');
+  const framed = withFraming(protocol, { framing, crc }, settings.read(limitOptions));
+  return { protocol: framed, packetsDelimit: (framing ?? protocol.framing) === 'none' };
+}

@@ -1,0 +1,117 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import type { Configuration } from '../config/configuration.ts';
+import { PLAIN_PROTOCOL, schemaOptions } from '../config/options.ts';
+import { DIALECTS } from '../dialects/table.ts';
+import type { Caller } from '../model/client.ts';
+import type { Contract, DialectEntry, LoadContext } from '../model/dialect.ts';
+import { RpccError } from '../model/errors.ts';
+import type { HttpRequest, HttpResponse } from '../model/http.ts';
+import { limitOptions } from '../model/limits.ts';
+import type { Source } from '../model/source.ts';
+import { wantsPlain } from '../protocols/plain/options.ts';
+import { fileError } from '../syntax/file-error.ts';
+import { readSource, type Warn } from '../syntax/read-source.ts';
+import { listOf } from '../text/wording.ts';
+import { namedDialect, recogniseDialect } from './choose-dialect.ts';
+
+export interface Loader {
+  readonly settings: Configuration;
+  readonly warn: Warn;
+  /** Told of every file that is read. */
+  onFile(path: string): void;
+  /** Connects with a contract that only serves to ask for the real one. */
+  connect(contract: Contract): Promise<Caller>;
+}
+
+const HOW_TO_START = [
+  'rpcc --demo math add 3 7                       call the built-in demo device',
+  'rpcc init --schema FILE --url /dev/ttyACM0     write rpcc.config.yaml for your own',
+  'rpcc --schema FILE --url URL SERVICE FUNCTION  call it without a config',
+  'rpcc --help                                    show all commands',
+].join('\n');
+
+/** Where the schema comes from, without reading or asking anything. `guessed`: only a URL is given. */
+export function schemaOrigin(settings: Configuration): 'file' | 'built-in' | 'device' | 'guessed' | undefined {
+  const { schema, dialect, protocol, 'definition-from-server': fetching } = settings.read(schemaOptions);
+  if (namedDialect(dialect, protocol)?.extensions.length === 0) return 'built-in';
+  if (fetching === 'always' || (fetching === 'once' && !(schema && existsSync(schema)))) return 'device';
+  if (schema !== undefined) return 'file';
+  const url = settings.entry('url')?.value as string | undefined;
+  return url && fetching !== 'never' && !/^(mock|https?):/i.test(url) ? 'guessed' : undefined;
+}
+
+function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): LoadContext {
+  const { protocol, include } = settings.read(schemaOptions);
+  const limits = settings.read(limitOptions);
+  if (protocol && protocol !== PLAIN_PROTOCOL && !entry.protocols.includes(protocol)) {
+    const hint = `Use ${listOf([...entry.protocols, PLAIN_PROTOCOL])}.`;
+    throw new RpccError('usage', `${entry.title} has no protocol ${protocol}`, { hint });
+  }
+  return {
+    settings,
+    limits,
+    protocol: protocol === PLAIN_PROTOCOL ? undefined : protocol,
+    url: settings.entry('url')?.value as string | undefined,
+    includes: include,
+    env: settings.env,
+    warn,
+    read(path: string): Source {
+      const source = readSource(path, warn);
+      onFile(path);
+      return source;
+    },
+    async http(request: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+      const { fetchDocument } = await import('./fetch-document.ts');
+      return fetchDocument(request, signal, settings);
+    },
+  };
+}
+
+async function askDevice(entry: DialectEntry, loader: Loader): Promise<Source> {
+  const { schema, 'definition-from-server': fetching } = loader.settings.read(schemaOptions);
+  const asking = (await entry.import()).fromDevice?.(contextFor(entry, loader));
+  if (!asking)
+    throw new RpccError('usage', `a ${entry.title} device cannot send its schema`, { hint: 'Pass --schema.' });
+  const text = await asking.fetch(await loader.connect(asking.contract)).catch((error: unknown) => {
+    if (error instanceof RpccError && error.code !== 'connection' && !error.hint?.includes('--schema')) {
+      error.hint = `${error.hint ? `${error.hint}\n` : ''}rpcc was asking the device for its schema; --schema names a file instead.`;
+    }
+    throw error;
+  });
+  if (fetching !== 'once' || schema === undefined) return { path: "the device's schema", text };
+  try {
+    writeFileSync(schema, text, { flag: 'wx' });
+  } catch (cause) {
+    throw fileError('write', schema, cause);
+  }
+  return { path: schema, text };
+}
+
+async function findSource(loader: Loader): Promise<[DialectEntry, Source]> {
+  const { schema, dialect, protocol } = loader.settings.read(schemaOptions);
+  const named = namedDialect(dialect, protocol);
+  const origin = schemaOrigin(loader.settings);
+  if (origin === undefined) {
+    const { file } = loader.settings;
+    const reason = file ? `${file.path} names no schema` : 'no config was found, and no --schema given';
+    throw new RpccError('usage', `there is no schema: ${reason}`, { hint: HOW_TO_START });
+  }
+  if (origin === 'built-in') return [named as DialectEntry, { path: named?.name ?? '', text: '' }];
+  if (origin !== 'file') {
+    const entry = named ?? (DIALECTS[0] as DialectEntry);
+    return [entry, await askDevice(entry, loader)];
+  }
+  const source = readSource(schema as string, loader.warn);
+  loader.onFile(source.path);
+  return [dialect && named ? named : recogniseDialect(source), source];
+}
+
+/** Loads the schema that the settings name. Throws a SourceError with all of its faults. */
+export async function loadContract(loader: Loader): Promise<Contract> {
+  const [entry, source] = await findSource(loader);
+  const context = contextFor(entry, loader);
+  const contract = await (await entry.import()).load(source, context);
+  const { protocol = wantsPlain(loader.settings) ? PLAIN_PROTOCOL : undefined } = loader.settings.read(schemaOptions);
+  if (protocol !== PLAIN_PROTOCOL) return contract;
+  throw new RpccError('usage', 'the plain protocol is not supported yet');
+}

@@ -1,0 +1,151 @@
+import { statSync } from 'node:fs';
+import { Line } from '../client/line.ts';
+import { clientOptions } from '../client/options.ts';
+import type { Configuration } from '../config/configuration.ts';
+import { urlOptions } from '../config/options.ts';
+import type { Client, ClientObserver } from '../model/client.ts';
+import type { Contract } from '../model/dialect.ts';
+import { RpccError } from '../model/errors.ts';
+import type { HttpProtocol } from '../model/http.ts';
+import { limitOptions } from '../model/limits.ts';
+import type { Dialer } from '../model/link.ts';
+import type { Protocol, StreamProtocol } from '../model/protocol.ts';
+import type { Warn } from '../syntax/read-source.ts';
+import type { TransportContext } from '../transports/context.ts';
+import { transportOptions } from '../transports/options.ts';
+import { dial } from '../transports/table.ts';
+import { isHttpUrl, redactUrl } from '../transports/url.ts';
+import { chooseWire, type Wire } from './choose-protocol.ts';
+import { loadContract } from './load-contract.ts';
+
+const MOCK_URL = /^mock:/i;
+
+const stampOf = (path: string): string => {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${stats?.mtimeMs} ${stats?.size}`;
+};
+
+/** Settings made real: the schema, its protocol and the connection, each loaded when it is first needed. */
+export class Project {
+  readonly settings: Configuration;
+  private readonly warn: Warn;
+  private readonly observer: ClientObserver;
+  private readonly stamps = new Map<string, string>();
+  private loaded: Promise<Contract> | undefined;
+  private connected: Promise<Client> | undefined;
+  private line: Line | undefined;
+
+  constructor(settings: Configuration, warn: Warn, observer: ClientObserver = {}) {
+    this.settings = settings;
+    this.warn = warn;
+    this.observer = observer;
+  }
+
+  contract(): Promise<Contract> {
+    this.loaded ??= loadContract({
+      settings: this.settings,
+      warn: this.warn,
+      onFile: (path) => this.stamps.set(path, stampOf(path)),
+      connect: (contract) => this.connect(contract, false),
+    });
+    return this.loaded;
+  }
+
+  /** The protocol with its framing. `url` is where the bytes travel, if that is not `--url`. */
+  async wire(url = this.settings.entry('url')?.value as string | undefined): Promise<Wire> {
+    return chooseWire(await this.contract(), this.settings, url);
+  }
+
+  /** Opens nothing yet: the client connects on first use. */
+  client(): Promise<Client> {
+    this.connected ??= this.contract().then((contract) => this.connect(contract, true));
+    return this.connected;
+  }
+
+  /** The user's `--url`. Throws if there is none. */
+  url(fallback?: string): string {
+    const { url = fallback } = this.settings.read(urlOptions);
+    if (url !== undefined) return url;
+    throw new RpccError('usage', 'there is no device to talk to: no url is set', {
+      hint: 'Pass --url with a port (rpcc ports lists them), tcp://HOST:PORT or ws://HOST:PORT; --url mock: plays one.',
+    });
+  }
+
+  transportContext(protocol?: Protocol): TransportContext {
+    return {
+      settings: this.settings,
+      limits: this.settings.read(limitOptions),
+      defaultPort: protocol?.kind === 'stream' ? protocol.defaultPort : undefined,
+      warn: (message) => this.warn({ severity: 'warning', message }),
+    };
+  }
+
+  /** Forgets the schema if one of its files has changed, and says so. A real connection stays open. */
+  async forgetIfEdited(): Promise<boolean> {
+    if ([...this.stamps].every(([path, stamp]) => stampOf(path) === stamp)) return false;
+    const outlivesClient = this.line && !MOCK_URL.test(this.line.name);
+    if (!outlivesClient) await this.close();
+    this.loaded = undefined;
+    this.connected = undefined;
+    return true;
+  }
+
+  async close(): Promise<void> {
+    const client = await this.connected?.catch(() => undefined);
+    await client?.close();
+    await this.line?.close(0);
+    this.connected = undefined;
+    this.line = undefined;
+  }
+
+  private async connect(contract: Contract, mayCheckVersion: boolean): Promise<Client> {
+    const given = this.settings.entry('url')?.value as string | undefined;
+    const { protocol, packetsDelimit } = await chooseWire(contract, this.settings, given);
+    if (protocol.kind === 'http') return this.connectHttp(contract, protocol);
+    const url = this.url();
+    if (isHttpUrl(url)) {
+      const hint = 'Use a serial port, tcp:// or ws://, or another --protocol.';
+      throw new RpccError('usage', `the ${protocol.name} protocol does not run over HTTP`, { hint });
+    }
+    const { StreamClient } = await import('../client/stream-client.ts');
+    const { timeout, echo, resync, 'version-check': versionCheck } = this.settings.read(clientOptions);
+    const { settle } = this.settings.read(transportOptions);
+    this.line ??= new Line(redactUrl(url), await this.dialer(url, contract, protocol, packetsDelimit), settle);
+    const udpUrl = protocol.isDatagram && /^tcp:/i.test(url) ? url.replace(/^tcp/i, 'udp') : undefined;
+    return new StreamClient(this.line, {
+      protocol,
+      packetsDelimit,
+      observer: this.observer,
+      timeout,
+      echo,
+      resync: resync && !this.line.isOpen,
+      versionCheck: versionCheck && mayCheckVersion,
+      datagramLine: udpUrl ? new Line(udpUrl, dial(udpUrl, this.transportContext(protocol))) : undefined,
+    });
+  }
+
+  private async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
+    if (!MOCK_URL.test(url)) return dial(url, this.transportContext(protocol));
+    const { dialMock } = await import('../mock/in-process.ts');
+    return dialMock({ contract, settings: this.settings, warn: this.warn }, protocol, delimit);
+  }
+
+  private async connectHttp(contract: Contract, protocol: HttpProtocol): Promise<Client> {
+    const url = this.url(protocol.defaultUrl);
+    const isMock = MOCK_URL.test(url);
+    if (!isMock && !(isHttpUrl(url) && URL.canParse(url))) {
+      throw new RpccError(
+        'usage',
+        `the ${protocol.name} protocol needs an http:// or https:// URL, got ${redactUrl(url)}`,
+      );
+    }
+    const { HttpClient } = await import('../client/http-client.ts');
+    const mock = { contract, settings: this.settings, warn: this.warn };
+    const transport = isMock
+      ? await (await import('../mock/in-process.ts')).mockHttpTransport(mock, protocol)
+      : (await import('../transports/http/dial.ts')).dialHttp(this.transportContext());
+    const { timeout } = this.settings.read(clientOptions);
+    const base = new URL(isMock ? 'http://mock.invalid/' : url);
+    return new HttpClient({ protocol, base, transport, observer: this.observer, timeout });
+  }
+}
