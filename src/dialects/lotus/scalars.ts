@@ -6,6 +6,8 @@ export interface Timestamp {
 /** What PyYAML makes of a scalar. Integers are bigints and floats are numbers, since the hash tells 2 from 2.0. */
 export type Scalar = null | boolean | bigint | number | string | Timestamp;
 
+/** Python converts no longer integers either; the time it takes grows with the square. */
+const LONGEST_NUMBER = 4300;
 const NULL = /^(|~|null|Null|NULL)$/;
 const TRUE = /^(yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
 const FALSE = /^(no|No|NO|false|False|FALSE|off|Off|OFF)$/;
@@ -21,7 +23,7 @@ export function resolvePlain(text: string): Scalar {
   if (NULL.test(text)) return null;
   if (TRUE.test(text)) return true;
   if (FALSE.test(text)) return false;
-  if (!/^[-+.\d]/.test(text)) return text;
+  if (!/^[-+.\d]/.test(text) || text.length > LONGEST_NUMBER) return text;
   if (INTEGER.test(text)) return parseInteger(text);
   if (FLOAT.test(text) || NOT_FINITE.test(text)) return parseFloating(text);
   return parseTimestamp(text) ?? text;
