@@ -143,7 +143,7 @@ export class Project {
     const mock = { contract, settings: this.settings, warn: this.warn };
     const transport = isMock
       ? await (await import('../mock/in-process.ts')).mockHttpTransport(mock, protocol)
-      : (await import('../transports/http/dial.ts')).dialHttp(this.transportContext());
+      : (await import('../transports/http/dial.ts')).dialHttp(this.transportContext(), new URL(url));
     const { timeout } = this.settings.read(clientOptions);
     const base = new URL(isMock ? 'http://mock.invalid/' : url);
     return new HttpClient({ protocol, base, transport, observer: this.observer, timeout });

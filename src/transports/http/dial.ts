@@ -89,8 +89,11 @@ function exchange({ agent, request }: Stack, sent: HttpRequest, signal: AbortSig
   });
 }
 
-/** Nothing is opened before the first request, and no request is sent twice unless a redirect asks for that. */
-export function dialHttp(context: TransportContext): { send: HttpHandler; close(): void } {
+/**
+ * Nothing is opened before the first request, and no request is sent twice unless a redirect asks for that.
+ * With `home`, `--header` goes to that origin alone, and not to others that a schema names, such as a token server.
+ */
+export function dialHttp(context: TransportContext, home?: URL): { send: HttpHandler; close(): void } {
   const stacks = new Map<string, Promise<Stack>>();
 
   function stackFor({ protocol }: URL): Promise<Stack> {
@@ -104,7 +107,8 @@ export function dialHttp(context: TransportContext): { send: HttpHandler; close(
     if (!isHttpUrl(first.url.href)) {
       throw new RpccError('usage', `${firstName} is no HTTP URL`, { hint: 'This protocol needs http:// or https://.' });
     }
-    let request = prepare(first, configuredHeaders(context.settings));
+    const isHome = home === undefined || home.origin === first.url.origin;
+    let request = prepare(first, isHome ? configuredHeaders(context.settings) : []);
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const response = await exchange(await stackFor(request.url), request, signal);
       const status = response.statusCode ?? 0;

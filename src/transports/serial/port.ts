@@ -4,10 +4,14 @@ import { escapeText } from '../../text/escape.ts';
 import { createLink, type Inbox } from '../channel.ts';
 import type { TransportContext } from '../context.ts';
 import { reasonOf } from '../reasons.ts';
+import { atMost } from '../wait.ts';
 import { called, type SerialAddon } from './addon.ts';
 import { hasFixedParity, type Line, openOptionsOf } from './line.ts';
 import { unixChannel } from './unix-channel.ts';
 import { windowsChannel } from './windows-channel.ts';
+
+/** Even a close in a hurry lets a short frame, such as the one that stops a stream, leave the port. */
+const LAST_DRAIN_MS = 50;
 
 export interface SerialSystem {
   readonly addon: SerialAddon;
@@ -38,16 +42,19 @@ function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: 
   return createLink(name, 'bytes', (link) => {
     const inbox: Inbox = { receive: (bytes) => link.receive(bytes), hangUp: (cause) => link.hangUp(unplugged(cause)) };
     const channel = platform === 'win32' ? windowsChannel(addon, fd, inbox) : unixChannel(fd, inbox);
-    let isDrained = false;
+    let drained: Promise<boolean> | undefined;
+    const drain = (): Promise<boolean> =>
+      (drained ??= called((done) => addon.drain(fd, done)).then(
+        () => true,
+        () => false,
+      ));
     return {
       ...channel,
-      async finish() {
-        await called((done) => addon.drain(fd, done));
-        isDrained = true;
-      },
+      finish: drain,
       async release() {
         channel.release();
         // The system would hold the port for half a minute over bytes that the device does not take.
+        const isDrained = await atMost(LAST_DRAIN_MS, drain());
         await Promise.allSettled([isDrained || called((done) => addon.flush(fd, done)), beforeClose?.()]);
         await called((done) => addon.close(fd, done));
       },

@@ -20,8 +20,8 @@ const requestOf = (url, parts) => ({
 });
 const FORM = ['content-type', 'application/x-www-form-urlencoded'];
 
-function client(values) {
-  const http = dialHttp(contextOf(values));
+function client(values, home) {
+  const http = dialHttp(contextOf(values), home);
   onTestFinished(http.close);
   return (url, parts, signal = never()) => http.send(requestOf(url, parts), signal);
 }
@@ -65,6 +65,13 @@ describe('dialling', () => {
       expect([error.code, error.message.includes('hunter2'), seen]).toEqual(['usage', false, []]);
     },
   );
+
+  test('keeps --header for the origin that it was given for', async () => {
+    const [home, other] = [await peer(), await peer()];
+    const send = client({ header: ['X-Unit: 7'] }, new URL(`http://${home.host}/api`));
+    for (const { host } of [home, other]) await send(`http://${host}`);
+    expect([home, other].map(({ seen }) => seen[0].headers['x-unit'])).toEqual(['7', undefined]);
+  });
 
   test('does not reuse a connection that was not offered', async () => {
     const server = createTcpServer((socket) =>

@@ -48,8 +48,9 @@ test('passes the line settings on, and leaves RTS to hardware flow control', asy
   expect(addon.calls).toMatchObject([['open', 'COM12', options, expect.anything()]]);
 });
 
-test('drains before it closes, and discards only when told to hurry', async () => {
+test('drains before it closes, and discards only what is stuck when told to hurry', async () => {
   const [patient, hurried] = [mockAddon(), mockAddon()];
+  hurried.drain = () => {};
   const link = await open('COM3', {}, patient);
   link.stream.write('x');
   await link.close(never());
