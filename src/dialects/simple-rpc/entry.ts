@@ -1,9 +1,20 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
+import type { OptionTable } from '../../model/options.ts';
+
+export const simpleRpcOptions = {
+  ids: { kind: 'path', describe: "simple-rpc's generated header or Python file, which holds the function ids" },
+} as const satisfies OptionTable;
+
+/** chakrit/rpc shares the extension, and opens its namespaces with a brace. */
+const FIRST_WORDS = /^[\s;]*(?:(?:struct|service|abstract)\b|namespace\s+(?![^\s{]+\s*\{))/;
 
 export const simpleRpcEntry: DialectEntry = {
   name: 'simple-rpc',
   title: 'simple-rpc',
   extensions: ['.rpc'],
+  recognises: (text: string): boolean =>
+    /^%%$/m.test(text) || FIRST_WORDS.test(text.replace(/\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, '')),
   protocols: [],
+  options: simpleRpcOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).simpleRpc,
 };
