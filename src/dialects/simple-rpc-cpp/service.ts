@@ -1,0 +1,70 @@
+import { createService, type RpcFunction, type Service } from '../../model/schema.ts';
+import type { Field, StructType } from '../../model/type.ts';
+import type { Diagnostics } from '../../syntax/diagnostics.ts';
+import { integer, type Member } from './c-types.ts';
+import { magicOf } from './magic.ts';
+import type { Prototype } from './prototype.ts';
+
+const BUILT_INS: readonly Prototype[] = [
+  {
+    name: 'set_debug_level',
+    doc: 'Sets how much the server prints.',
+    resultText: 'void',
+    result: undefined,
+    params: [{ name: 'debug_level', text: 'const int & debug_level', isInOut: false, cType: integer('int', 4, true) }],
+  },
+  {
+    name: 'get_counter',
+    doc: 'Gives the number of connections so far, this one included.',
+    resultText: 'uint64_t',
+    result: integer('uint64_t', 8, false),
+    params: [],
+  },
+];
+
+function structOf(members: readonly Member[]): StructType {
+  return {
+    kind: 'struct',
+    fields: members.map(({ name, cType, location }): Field => ({ name, type: cType.type, location })),
+  };
+}
+
+function obstacleOf({ omission, params, result }: Prototype): string | undefined {
+  const names = new Set(['return', ...params.map(({ name }) => name)]);
+  const obstacle = omission ?? result?.obstacle ?? params.find(({ cType }) => cType.obstacle)?.cType.obstacle;
+  return obstacle ?? (names.size > params.length ? undefined : 'two of its parameters have one name');
+}
+
+/** The one service of a header: its functions, then the two that every server has. */
+export function buildService(server: string, prototypes: readonly Prototype[], diagnostics: Diagnostics): Service {
+  const texts = new Set<string>();
+  const magics = new Set<number>();
+
+  function build(prototype: Prototype): Omit<RpcFunction, 'service'>[] {
+    const { name, resultText, result, params, flaw, doc, location } = prototype;
+    const builtIn = BUILT_INS.includes(prototype);
+    const text = `${resultText} simple_rpc::${builtIn ? '' : `${server}::`}${name}(${params.map((param) => param.text).join(', ')})`;
+    if (texts.has(text)) return [];
+    texts.add(text);
+    let id = magicOf(text);
+    while (magics.has(id)) id = (id + 1) >>> 0;
+    magics.add(id);
+    const unusable = obstacleOf(prototype);
+    if (unusable) diagnostics.warning(location, `${name} cannot be called: ${unusable}`);
+    else if (flaw) {
+      const hint = "It is called as if that were mended. Check it against the server's own header.";
+      diagnostics.warning(location, `${name} ${flaw}, so simple-rpc-cpp cannot make a server of it`, hint);
+    }
+    const returns = [
+      ...params.filter(({ isInOut }) => isInOut),
+      ...(result ? [{ name: 'return', cType: result }] : []),
+    ];
+    return [{ name, id, params: structOf(params), returns: structOf(returns), unusable, builtIn, doc, location }];
+  }
+
+  const builtIns = BUILT_INS.flatMap(build);
+  return createService({ name: server, words: [server], id: magicOf(server) }, [
+    ...prototypes.flatMap(build),
+    ...builtIns,
+  ]);
+}
