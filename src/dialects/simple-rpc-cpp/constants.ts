@@ -26,8 +26,11 @@ function literal({ kind, text }: Piece): bigint | undefined {
   return digits === undefined ? undefined : BigInt(digits.replace(/^0(?=\d)/, '0o'));
 }
 
-/** The value of an integer constant expression. Undefined if it holds anything but literals, known names and arithmetic. */
-export function evaluate(pieces: readonly Piece[], valueOf: (name: string) => bigint | undefined): bigint | undefined {
+/** The value of an integer constant expression. Undefined unless it is all literals, known names and arithmetic. */
+export function evaluate(
+  pieces: readonly Piece[],
+  constantOf: (name: string) => bigint | undefined,
+): bigint | undefined {
   if (pieces.length > LONGEST_EXPRESSION) return undefined;
   let at = 0;
 
@@ -41,11 +44,11 @@ export function evaluate(pieces: readonly Piece[], valueOf: (name: string) => bi
 
   function primary(): bigint | undefined {
     const piece = pieces[at++];
-    if (piece?.text === '(') return evaluate(piece.inner ?? [], valueOf);
+    if (piece?.text === '(') return evaluate(piece.inner ?? [], constantOf);
     if (piece?.kind !== 'name') return piece && literal(piece);
     let name = piece.text;
     for (; pieces[at]?.text === '::'; at += 2) name += `::${pieces[at + 1]?.text}`;
-    return valueOf(name);
+    return constantOf(name);
   }
 
   function expression(weakest: number): bigint | undefined {
