@@ -145,8 +145,11 @@ export class Switchboard implements LineListener, ReceiverOwner {
     if (sender.log !== undefined || this.exchanges.length === 0) return undefined;
     const request = this.conversation.requestOf(sender);
     const own = request && this.exchanges.find((open) => open.request === request);
-    if (own) return own;
-    const isHandshake = this.options.protocol.handshake?.some(({ signal }) => signal === sender.signal);
+    const { handshake } = this.options.protocol;
+    // Once the request is out, a step of the handshake is no answer to it.
+    if (own) return handshake?.some(({ signal }) => signal === sender.signal) ? undefined : own;
+    // Until then all belongs to the call: damage too, and a reply that needed no bytes of the request.
+    const isHandshake = handshake !== undefined;
     const isGeneralError = sender.kind === 'error' && sender.id === undefined && (!sender.fn || sender.fn.builtIn);
     return this.exchanges.find(({ request: open }) => {
       if (!open) return sender.kind !== 'stream' || this.exchanges.length === 1;

@@ -9,8 +9,8 @@ async function* each<T>(items: readonly T[]): AsyncGenerator<T> {
 
 /** Plays the device for a protocol in which a call is one HTTP exchange. */
 export function serveHttp(device: Device, protocol: HttpProtocol): HttpHandler {
-  function refusal(text: string): AsyncIterable<Message> {
-    const fault: Fault = { name: 'Error', ...protocol.faults[0], text };
+  function refusal(text: string, kind = protocol.faults[0]): AsyncIterable<Message> {
+    const fault: Fault = { name: 'Error', ...kind, text };
     return each([{ kind: 'error', from: 'device', fault }]);
   }
 
@@ -21,7 +21,7 @@ export function serveHttp(device: Device, protocol: HttpProtocol): HttpHandler {
       return device({ fn: call.fn, input: each(call.values), signal });
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
-      return refusal(`the request is malformed ${error.message}`);
+      return refusal(`the request is malformed ${error.message}`, protocol.malformed);
     }
   }
 

@@ -87,16 +87,33 @@ class LinkServer {
       if (refusal?.status === 'message') {
         queue.takeUntil(refusal.end);
         this.lastReply = this.lastReply.then(() => void this.send(refusal.message));
+        if (protocol.oneCallPerConnection) return this.hangUp();
       } else if (reading.status === 'damaged' && (reading.certain || reading.fn)) {
         this.options.warn({
           severity: 'warning',
           message: `the mock dropped a malformed request: ${reading.error.shift(-start).message}`,
         });
         queue.takeUntil(Math.min(end, reading.end));
+        if (protocol.oneCallPerConnection) return this.hangUp();
       } else {
         queue.takeUntil(delimited ? end : (reading.status === 'noise' && reading.end) || start + 1);
       }
     }
+  }
+
+  /** A request may have no bytes, when the handshake has said all. */
+  private takeEmptyRequest(): void {
+    const reading = this.options.protocol.read(new Uint8Array(), 0, 0, {
+      from: 'client',
+      conversation: this.conversation,
+    });
+    if (reading.status === 'message') this.handle(reading.message);
+  }
+
+  /** Reads no more, and closes once the answers that are due have gone. */
+  private hangUp(): void {
+    this.link.stream.removeAllListeners('data');
+    this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSING_TIME)));
   }
 
   private handle(message: Message): void {
@@ -105,6 +122,7 @@ class LinkServer {
     if (signal !== undefined && signal === this.options.protocol.handshake?.[this.handshakeStep]?.signal) {
       this.handshakeStep++;
       this.continueHandshake();
+      if (this.handshakeStep === this.options.protocol.handshake?.length) this.takeEmptyRequest();
       return;
     }
     const open = [...this.running].findLast(({ request }) => request.id === id && (request.fn === fn || !fn));

@@ -1,3 +1,4 @@
+import type { Fault } from './errors.ts';
 import type { Message } from './message.ts';
 import type { ProtocolBase, StreamProtocol } from './protocol.ts';
 import type { RpcFunction } from './schema.ts';
@@ -52,6 +53,8 @@ export interface HttpProtocol extends ProtocolBase {
   readonly body?: StreamProtocol | undefined;
   /** Every name that may be among a request's `secrets`, for hiding them in the traffic of other clients. */
   readonly secrets?: readonly string[] | undefined;
+  /** What a device reports for a request that it cannot read, if not the first of `faults`. */
+  readonly malformed?: Fault;
   /** Throws ValueError for what must not be sent. */
   writeRequest(call: HttpCall): HttpRequest;
   /** Adds credentials, which may take exchanges of its own. Throws if there are none that fit. */

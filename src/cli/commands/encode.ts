@@ -64,15 +64,26 @@ async function messagesOf({ fn, input }: PreparedCall, { settings }: Invocation)
 
 function encodeFrames(messages: readonly Message[], protocol: StreamProtocol, { session }: Invocation): Uint8Array[] {
   const conversation = new OpenCalls();
-  return messages.map((content) => {
-    const message = { ...content, id: protocol.callId?.(0) };
+  const [{ from, fn } = {}] = messages;
+  const id = protocol.callId?.(0);
+  const frames: Uint8Array[] = [];
+  function add(message: Message): void {
     const bytes = protocol.encode(message);
-    if (!bytes) throw new RpccError('usage', `the ${protocol.name} protocol has no bytes for this message`);
-    if (message.from === 'device')
-      conversation.note({ kind: 'request', from: 'client', fn: message.fn, id: message.id });
+    if (!bytes) return;
     session.observer.message?.(annotate(protocol, message, bytes, conversation));
-    return bytes;
-  });
+    frames.push(bytes);
+  }
+
+  // What this side says in a handshake is part of its message.
+  for (const step of protocol.handshake ?? []) {
+    const message: Message = { kind: step.from === 'client' ? 'request' : 'reply', fn, ...step };
+    if (step.from === from) add(message);
+    conversation.note(message);
+  }
+  if (from === 'device') conversation.note({ kind: 'request', from: 'client', fn, id });
+  for (const message of messages) add({ ...message, id });
+  if (frames.length >= messages.length) return frames;
+  throw new RpccError('usage', `the ${protocol.name} protocol has no bytes for this message`);
 }
 
 function encodeHttp(

@@ -18,18 +18,14 @@ const OK = 200;
 const JSON_TYPE = ['content-type', 'application/json'] as const;
 const SHOWN_TEXT = 200;
 const HANDLER_ERROR: Fault = { name: 'HandlerError' };
+const BAD_REQUEST: Fault = { name: 'BadRequest', code: 400 };
 const NOT_FOUND: Fault = {
   name: 'NotFound',
   code: 404,
   hint: "The path is made of the go_package option, the namespaces and the rpc's name. Check that the server has them.",
 };
 /** The format has no error codes, so these are HTTP statuses. */
-const FAULTS: readonly Fault[] = [
-  HANDLER_ERROR,
-  { name: 'BadRequest', code: 400 },
-  NOT_FOUND,
-  { name: 'InternalServerError', code: 500 },
-];
+const FAULTS: readonly Fault[] = [HANDLER_ERROR, BAD_REQUEST, NOT_FOUND, { name: 'InternalServerError', code: 500 }];
 
 function faultOf(status: number, text: string): Fault {
   const known = status === OK ? HANDLER_ERROR : FAULTS.find(({ code }) => code === status);
@@ -38,7 +34,7 @@ function faultOf(status: number, text: string): Fault {
 
 function statusOf({ kind, fn, fault }: Message): number {
   if (kind !== 'error') return OK;
-  const code = fn ? (FAULTS.find(({ name }) => name === fault?.name)?.code ?? fault?.code) : NOT_FOUND.code;
+  const code = FAULTS.find(({ name }) => name === fault?.name)?.code ?? (fn ? fault?.code : NOT_FOUND.code);
   return code !== undefined && code >= 400 && code <= 599 ? code : OK;
 }
 
@@ -47,6 +43,7 @@ export class ChakritProtocol implements HttpProtocol {
   readonly kind = 'http';
   readonly name = 'chakrit';
   readonly faults = FAULTS;
+  readonly malformed = BAD_REQUEST;
   private readonly functions: readonly RpcFunction[];
   private readonly codec: (type: Type) => Codec;
   private readonly limits: Limits;
@@ -97,8 +94,8 @@ export class ChakritProtocol implements HttpProtocol {
 
   writeBody(message: Message): Uint8Array {
     const { kind, fn, values = {}, fault = HANDLER_ERROR } = message;
-    if (!fn || statusOf(message) === NOT_FOUND.code) return Buffer.from('404 page not found\n');
-    if (kind === 'error') return Buffer.from(`{"error":${jsonString(fault.text ?? fault.name)},"returns":null}`);
+    if (statusOf(message) === NOT_FOUND.code) return Buffer.from('404 page not found\n');
+    if (kind === 'error' || !fn) return Buffer.from(`{"error":${jsonString(fault.text ?? fault.name)},"returns":null}`);
     return Buffer.from(`{"error":null,"returns":${asBuffer(this.codec(fn.returns).encode(values))}}`);
   }
 

@@ -9,6 +9,7 @@ import { allFunctions, type Schema } from '../../model/schema.ts';
 import type { Source } from '../../model/source.ts';
 import { type Type, typeName } from '../../model/type.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
+import { refuseEndless } from '../../syntax/endless.ts';
 import { IDS_HINT, loadIds } from './ids.ts';
 import { parseFile } from './parser.ts';
 import { SimpleRpcProtocol } from './protocol.ts';
@@ -31,6 +32,7 @@ export const simpleRpc: Dialect = {
     const file = parseFile(source, diagnostics, limits['max-depth']);
     const types = new TypeTable(file, diagnostics);
     const services = buildServices(file.services, types, loadIds(source, context), diagnostics);
+    refuseEndless(types.named, diagnostics, limits['max-depth'], 'Hold it in a vector or a list.');
     diagnostics.throwIfErrors();
 
     const name = file.namespace ?? parse(source.path).name;
