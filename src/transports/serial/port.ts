@@ -1,6 +1,7 @@
 import { RpccError } from '../../model/errors.ts';
 import type { Link } from '../../model/link.ts';
 import { escapeText } from '../../text/escape.ts';
+import { messageOf } from '../../text/wording.ts';
 import { createLink, type Inbox } from '../channel.ts';
 import type { TransportContext } from '../context.ts';
 import { reasonOf } from '../reasons.ts';
@@ -85,7 +86,8 @@ export async function openPort(
     },
   );
   await setControlLines(system, fd, line)?.catch((cause: unknown) => {
-    context.warn?.(`cannot set DTR and RTS on ${name}: ${reasonOf(cause).replace(/^error: |, cannot set$/g, '')}`);
+    const reason = /Inappropriate ioctl/.test(messageOf(cause)) ? 'it has no control lines' : reasonOf(cause);
+    context.warn?.(`cannot set DTR and RTS on ${name}: ${reason}`);
   });
   if (!needsStty) return linkOver(system, fd, name);
   await setFixedParity(path, true).catch(async (cause: unknown) => {
