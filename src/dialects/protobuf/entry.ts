@@ -1,9 +1,15 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
+import { pigweedOptions } from './pigweed/options.ts';
+
+const HEADER = /^[ \t]*(syntax|edition)\s*=\s*["'](proto[23]|20\d\d)["']/m;
+const LABELLED_FIELD = /\b(required|optional|repeated) +[\w.]+ +\w+ *= *\d+ *[;[]/;
 
 export const protobufEntry: DialectEntry = {
   name: 'protobuf',
   title: 'Protocol Buffers',
   extensions: ['.proto'],
+  recognises: (text: string): boolean => HEADER.test(text) || (/\bmessage\b/.test(text) && LABELLED_FIELD.test(text)),
   protocols: ['pigweed'],
+  options: pigweedOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).protobuf,
 };
