@@ -1,8 +1,53 @@
-import type { Dialect } from '../../model/dialect.ts';
+import type { Codec } from '../../model/codec.ts';
+import type { Contract, Dialect, LoadContext } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
+import type { Source } from '../../model/source.ts';
+import { type Type, typeName } from '../../model/type.ts';
+import type { Value } from '../../model/value.ts';
+import { Diagnostics } from '../../syntax/diagnostics.ts';
+import { zeroValue } from '../../values/zero.ts';
+import { checkSchema } from './check/schema.ts';
+import { createCodec, createRawCodec } from './codec/codec.ts';
+import { Sizes } from './codec/size.ts';
+import { formatNativeJson, parseNativeJson } from './native-json.ts';
+import { rootArguments } from './parameters.ts';
+import { type Arguments, RAW_BYTES } from './shape.ts';
+import { readFiles } from './syntax/read-files.ts';
+import { plainestValue } from './zero.ts';
 
 export const zserio: Dialect = {
-  load(): never {
-    throw new RpccError('usage', 'zserio is not supported yet');
+  load(source: Source, context: LoadContext): Contract {
+    const { limits } = context;
+    const diagnostics = new Diagnostics(context.warn);
+    const { schema, shapes } = checkSchema(readFiles(source, context, diagnostics), diagnostics, limits);
+    const sizes = new Sizes(limits['max-depth']);
+    const codecs = new Map<Type, Codec>([[RAW_BYTES, createRawCodec(context)]]);
+
+    function compile(type: Type): Codec {
+      const shape = shapes.get(type);
+      if (!shape || shape.kind === 'dynamic') {
+        throw new RpccError('usage', `${typeName(type)} has no encoding outside the type that holds it`);
+      }
+      let args: Arguments | undefined;
+      return createCodec(shape, sizes.bytes(shape), () => (args ??= rootArguments(shape, context)), context);
+    }
+
+    return {
+      schema,
+      codec(type: Type): Codec {
+        const codec = codecs.get(type) ?? compile(type);
+        codecs.set(type, codec);
+        return codec;
+      },
+      protocol: async () => undefined,
+      zeroValue(type: Type): Value {
+        const shape = shapes.get(type);
+        return (shape && plainestValue(shape, rootArguments(shape, context), limits)) ?? zeroValue(type);
+      },
+      nativeJson: {
+        format: (type, value) => formatNativeJson(shapes, type, value),
+        parse: (type, text) => parseNativeJson(type, text, limits),
+      },
+    };
   },
 };

@@ -1,0 +1,99 @@
+import { ValueError } from '../../../model/errors.ts';
+import { type Limits, limitHint } from '../../../model/limits.ts';
+import type { Int } from '../../../model/value.ts';
+import type { IntShape, OffsetLabel, Place } from '../shape.ts';
+import { BitWriter } from './bit-writer.ts';
+import type { PackingContext } from './packing.ts';
+import { quoted } from './rules.ts';
+
+type Step = (writer: BitWriter) => void;
+
+/** A field that holds an offset. */
+interface Slot {
+  readonly shape: IntShape;
+  /** The given value, which stays if no label claims the field. */
+  value: Int;
+  isClaimed: boolean;
+  position: number;
+}
+
+/**
+ * A value's encoding as a list of steps. Nothing can be written sooner than all is known:
+ * the first item of a packed array depends on the last, and an offset on all that comes between.
+ */
+export class Draft {
+  /** Fields that were given although their condition is false. */
+  readonly dropped = new Set<string>();
+  private readonly steps: Step[] = [];
+  private readonly slots = new Map<Place['holder'], Map<Place['key'], Slot>>();
+  private readonly limits: Limits;
+
+  constructor(limits: Limits) {
+    this.limits = limits;
+  }
+
+  /** A place among the steps, for `fail`. */
+  get mark(): number {
+    return this.steps.length;
+  }
+
+  /** Ends the draft with a fault that names its bit position. */
+  fail(reason: string, mark = this.mark, hint?: string): never {
+    throw new ValueError(`${reason} (at bit ${this.run(this.steps.slice(0, mark)).position})`, { hint });
+  }
+
+  zeros(length: Int): number[] {
+    const most = this.limits['max-list-length'];
+    if (length > most) this.fail(`${length} items pass the limit of ${most}`, this.mark, limitHint('max-list-length'));
+    return new Array(Number(length)).fill(0);
+  }
+
+  add(step: Step): void {
+    this.steps.push(step);
+  }
+
+  int({ form }: IntShape, value: Int, packing?: PackingContext): void {
+    packing?.survey(form, value);
+    this.add(packing ? (writer) => packing.write(writer, form, value) : (writer) => form.write(writer, value));
+  }
+
+  /** Leaves room for an offset. */
+  reserve({ holder, key }: Place, shape: IntShape, value: Int): void {
+    const slot: Slot = { shape, value, isClaimed: false, position: 0 };
+    this.slots.set(holder, (this.slots.get(holder) ?? new Map<Place['key'], Slot>()).set(key, slot));
+    this.add((writer) => {
+      slot.position = writer.skip(shape.form.maxBits);
+    });
+  }
+
+  /** Moves to a whole byte, and makes that the value of the field at `place`, which now holds `stated`. */
+  claim(label: OffsetLabel, { holder, key }: Place, stated: Int): void {
+    const slot = this.slots.get(holder)?.get(key);
+    this.add((writer) => {
+      writer.align(8);
+      const offset = writer.position / 8;
+      const fault = `the offset ${quoted(label)} would be ${offset}`;
+      // A parameter of the outermost type is not ours to change.
+      const fixed = !slot ? stated : slot.isClaimed ? slot.value : offset;
+      if (fixed !== offset) throw new ValueError(`${fault}, but it is already ${fixed}`);
+      if (!slot) return;
+      if (offset > slot.shape.type.max) throw new ValueError(`${fault}, which does not fit ${slot.shape.type.name}`);
+      slot.value = offset;
+      slot.isClaimed = true;
+    });
+  }
+
+  finish(): Uint8Array {
+    const writer = this.run(this.steps);
+    for (const slots of this.slots.values()) {
+      for (const { position, value, shape } of slots.values()) writer.put(position, value, shape.form.maxBits);
+    }
+    return writer.finish();
+  }
+
+  private run(steps: readonly Step[]): BitWriter {
+    const writer = new BitWriter(this.limits['max-message-size']);
+    for (const step of steps) step(writer);
+    return writer;
+  }
+}
