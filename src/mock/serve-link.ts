@@ -87,14 +87,14 @@ class LinkServer {
       if (refusal?.status === 'message') {
         queue.takeUntil(refusal.end);
         this.lastReply = this.lastReply.then(() => void this.send(refusal.message));
-        if (protocol.oneCallPerConnection) return this.hangUp();
+        if (protocol.oneCallPerConnection) this.hangUp();
       } else if (reading.status === 'damaged' && (reading.certain || reading.fn)) {
         this.options.warn({
           severity: 'warning',
           message: `the mock dropped a malformed request: ${reading.error.shift(-start).message}`,
         });
         queue.takeUntil(Math.min(end, reading.end));
-        if (protocol.oneCallPerConnection) return this.hangUp();
+        if (protocol.oneCallPerConnection) this.hangUp();
       } else {
         queue.takeUntil(delimited ? end : (reading.status === 'noise' && reading.end) || start + 1);
       }
@@ -113,6 +113,7 @@ class LinkServer {
   /** Reads no more, and closes once the answers that are due have gone. */
   private hangUp(): void {
     this.link.stream.removeAllListeners('data');
+    this.queue.takeUntil(this.queue.end);
     this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSING_TIME)));
   }
 

@@ -26,49 +26,59 @@ function complete({ fields }: StructType, found: ReadonlyMap<Field, Value>): Fie
 export class JsonDecoder {
   private readonly json: JsonReader;
   private readonly spans: Spans | undefined;
+  /** Where the last span ended. Each takes in its key and the punctuation around it, so that no gap is left. */
+  private covered: number;
 
   constructor(json: JsonReader, spans?: Spans) {
     this.json = json;
     this.spans = spans;
+    this.covered = json.input.offset;
   }
 
   root(type: Type): Value {
-    if (type.kind !== 'struct') return this.read(type, 'value', this.next());
-    return this.json.acceptNull() ? goZero(type) : this.composite(type);
+    if (type.kind !== 'struct') return this.read(type, 'value');
+    const value = this.json.acceptNull() ? goZero(type) : this.composite(type);
+    this.coverEmpty();
+    return value;
   }
 
-  /** Reads a value that the schema does not have. */
-  skip(name: string, start: number): void {
-    this.json.any();
-    this.spans?.wire(name, start * 8, this.json.input.offset * 8, 'ignored');
-  }
-
-  private next(): number {
-    this.json.peek();
-    return this.json.input.offset;
-  }
-
-  private member(type: Type, step: PathStep, start: number): Value {
+  member(type: Type, step: PathStep): Value {
     try {
-      return this.read(type, step, start);
+      return this.read(type, step);
     } catch (error) {
       throw within(error, step);
     }
   }
 
-  /** The span begins at `start`, which takes in the key where there is one. */
-  private read(declared: Type, name: PathStep, start: number): Value {
+  /** Reads a value that has no place in the result. */
+  skip(name: string): void {
+    this.json.any();
+    this.spans?.wire(name, ...this.cover());
+  }
+
+  private cover(): [start: number, end: number] {
+    const start = this.covered;
+    this.covered = this.json.endOfPunctuation();
+    return [start * 8, this.covered * 8];
+  }
+
+  private coverEmpty(): void {
+    if (this.covered < this.json.input.offset) this.spans?.wire('empty', ...this.cover());
+  }
+
+  private read(declared: Type, name: PathStep): Value {
     const { json, spans } = this;
     const type = declared.kind === 'optional' ? declared.item : declared;
     const isNull = json.acceptNull();
     if (isNull || !(type.kind === 'array' || type.kind === 'map' || type.kind === 'struct')) {
       const value = isNull ? goZero(declared) : this.leaf(type);
-      spans?.value(name, start * 8, json.input.offset * 8, declared, value);
+      spans?.value(name, ...this.cover(), declared, value);
       return value;
     }
-    spans?.open(name, start * 8, type);
+    spans?.open(name, this.covered * 8, type);
     const value = this.composite(type);
-    spans?.close(json.input.offset * 8);
+    this.coverEmpty();
+    spans?.close(this.covered * 8);
     return value;
   }
 
@@ -115,7 +125,7 @@ export class JsonDecoder {
     if (type.kind === 'map') return this.map(type);
     if (type.kind === 'struct') return isPositional(type) ? this.positional(type) : this.struct(type);
     const items: Value[] = [];
-    this.json.array((index) => items.push(this.member(type.item, index, this.next())));
+    this.json.array((index) => items.push(this.member(type.item, index)));
     return items;
   }
 
@@ -124,7 +134,7 @@ export class JsonDecoder {
     const pairs = new Map<Value, Value>();
     json.object((key) => {
       if (!hasTextKeys(type)) json.refuse(`no key, as JSON has none of type ${typeName(type.key)}`);
-      pairs.set(this.fromText(type.key, key), this.member(type.value, key, json.start));
+      pairs.set(this.fromText(type.key, key), this.member(type.value, key));
     });
     return pairs;
   }
@@ -136,20 +146,20 @@ export class JsonDecoder {
       const folded = key.toLowerCase();
       const field =
         type.fields.find(({ name }) => name === key) ?? type.fields.find(({ name }) => name.toLowerCase() === folded);
-      if (field) found.set(field, this.member(field.type, field.name, json.start));
-      else this.skip(key, json.start);
+      if (field) found.set(field, this.member(field.type, field.name));
+      else this.skip(key);
     });
     return complete(type, found);
   }
 
   private positional(type: Positional): Fields {
     const { json } = this;
-    const start = this.next();
+    const start = json.input.offset;
     const found = new Map<Field, Value>();
     json.array((index) => {
       const field = type.fields[index];
-      if (field) found.set(field, this.member(field.type, field.name, this.next()));
-      else this.skip(type.role === 'result' ? 'return' : `arg${index}`, this.next());
+      if (field) found.set(field, this.member(field.type, field.name));
+      else this.skip(type.role === 'result' ? 'return' : `arg${index}`);
     });
     // The server fills in missing arguments, but it never leaves out its result.
     if (type.role === 'result' && found.size < type.fields.length)

@@ -4,6 +4,7 @@ import { type Fields, setField, toInt, type Value } from '../../model/value.ts';
 import { quote } from '../../text/escape.ts';
 
 const SPACE: ReadonlySet<string> = new Set(' \t\n\r');
+const PUNCTUATION: ReadonlySet<string> = new Set([...SPACE, ...',]}']);
 const WORD_CHARACTER = /[-+.\w]/;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$/;
 const [QUOTE, BACKSLASH] = Buffer.from('"\\');
@@ -13,7 +14,7 @@ const SHOWN_BYTES = 24;
 export class JsonReader {
   readonly input: ByteReader;
   /** Where the latest value or key starts. */
-  start: number;
+  private start: number;
   private depth = 0;
 
   constructor(input: ByteReader) {
@@ -71,7 +72,7 @@ export class JsonReader {
     this.sequence('[', ']', 'max-list-length', item);
   }
 
-  /** At each call of `member`, `start` is still the key's. */
+  /** At each call of `member`, the key is still the latest value. */
   object(member: (key: string) => void): void {
     this.sequence('{', '}', 'max-map-size', () => {
       const key = this.string('a key in quotes');
@@ -105,6 +106,13 @@ export class JsonReader {
         return /^-?[1-9]\d{0,99}$/.test(text) ? toInt(BigInt(text)) : Number(text);
       }
     }
+  }
+
+  /** Looks ahead, past the commas and closing brackets that follow. */
+  endOfPunctuation(): number {
+    let at = this.input.offset;
+    while (PUNCTUATION.has(this.characterAt(at))) at++;
+    return at;
   }
 
   /** Fails unless only white space is left. */

@@ -13,6 +13,7 @@ import { formatAnyJson, jsonString } from '../../values/format-json.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import { JsonDecoder } from './decoder.ts';
 import { JsonReader } from './json-reader.ts';
+import { ANY } from './types.ts';
 
 const OK = 200;
 const JSON_TYPE = ['content-type', 'application/json'] as const;
@@ -117,13 +118,10 @@ export class ChakritProtocol implements HttpProtocol {
     const decoder = new JsonDecoder(json, spans);
     const found: { error: Value; values?: Value } = { error: null };
     json.object((key) => {
-      const { start } = json;
-      if (key === 'error') {
-        found.error = json.any();
-        spans?.value(key, start * 8, json.input.offset * 8, { kind: 'json' }, found.error);
-      } else if (key === 'returns' && found.error === null && json.peek() !== 'n')
-        found.values = decoder.root(fn.returns);
-      else decoder.skip(key, start);
+      const isResult = key === 'returns' && found.error === null && json.peek() !== 'n';
+      if (isResult) found.values = decoder.root(fn.returns);
+      else if (key === 'error') found.error = decoder.member(ANY, key);
+      else decoder.skip(key);
     });
     json.finish();
     return found;

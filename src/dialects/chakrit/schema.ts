@@ -2,7 +2,7 @@ import { createService, type NamedType, type RpcFunction, type Schema, type Serv
 import { type Documented, type Field, type MapType, type Type, typeName } from '../../model/type.ts';
 import type { Diagnostics } from '../../syntax/diagnostics.ts';
 import type { FieldNode, Item, Reference } from './parser.ts';
-import { FIELD_TIME, hasTextKeys, INT, PRIMITIVES, positional, STRING, TIME, UNIT } from './types.ts';
+import { ANY, FIELD_TIME, hasTextKeys, INT, PRIMITIVES, positional, STRING, TIME, UNIT } from './types.ts';
 import { joinWords } from './words.ts';
 
 type ItemOf<Kind> = Extract<Item, { kind: Kind }>;
@@ -22,8 +22,6 @@ interface Draft {
   readonly nodes: Map<string, FieldNode>;
   readonly fields: Field[];
 }
-
-const ANY: Type = { kind: 'json', name: 'any' };
 
 export function buildSchema(name: string, items: readonly Item[], diagnostics: Diagnostics): Schema {
   return new SchemaBuilder(diagnostics).build(name, items);

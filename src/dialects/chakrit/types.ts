@@ -1,6 +1,7 @@
 import { type EnumType, type Field, intType, type MapType, type StructType, type Type } from '../../model/type.ts';
 import { joinWords } from './words.ts';
 
+export const ANY: Type = { kind: 'json', name: 'any' };
 export const INT = intType('int', 64, true);
 export const STRING: Type = { kind: 'string', name: 'string' };
 export const UNIT: StructType = { kind: 'struct', name: 'unit', fields: [] };
