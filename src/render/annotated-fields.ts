@@ -7,7 +7,7 @@ import { cutTo, padEnd, widthOf } from './width.ts';
 
 export interface View extends FieldFilter {
   readonly style: Style;
-  /** In columns. */
+  /** In columns. Nothing is folded if it is Infinity. */
   readonly width: number;
   /** Long values are shown whole, not folded. */
   readonly full?: boolean | undefined;
@@ -96,7 +96,7 @@ function wrap(text: string, width: number, most: number): string[] {
 }
 
 function formatRow(row: Row, bytes: Uint8Array, columns: Columns, view: View, paint: (text: string) => string): string {
-  const most = view.full ? Infinity : FOLDED_LINES;
+  const most = view.full || view.width === Infinity ? Infinity : FOLDED_LINES;
   const first = Math.floor(row.start / 8);
   const own = bytes.subarray(first, first + byteCount(row));
   const perLine = Math.floor((columns.bytes + 1) / cellWidth(row));

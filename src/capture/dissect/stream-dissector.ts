@@ -91,6 +91,8 @@ export class StreamDissector implements ConnectionDissector {
     if (reading.status === 'message') this.emitMessage(lane, probe, reading, false);
     else if (reading.status === 'noise') this.skip(lane, Math.max(1, (reading.end ?? 0) - start));
     else if (reading.status === 'incomplete' && ending === 'open') return false;
+    // Messages that do not show their end, and have no framing, end with the input.
+    else if (reading.status === 'incomplete' && this.protocol.framing) this.stepOverPacket(lane, lane.queue.end);
     else return this.stepOverBroken(lane, probe.from, reading, ending);
     return true;
   }

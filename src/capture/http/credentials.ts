@@ -1,10 +1,10 @@
 import { asBuffer } from '../../text/hex.ts';
+import { isSecretName, unescapeUrl } from '../../transports/url.ts';
 import type { Chunk } from '../chunk.ts';
 import { METHODS } from './head.ts';
 
-const SECRET_NAME = /authorization|cookie|api[-_]?key|token|secret|password/;
 const HEADER = /(?<=^|\r\n)([\w-]{1,100})(:[ \t]*)([^\r\n]*)/g;
-const TARGET = new RegExp(`(?<=(?:${METHODS}) )\\S+`, 'g');
+const TARGET = new RegExp(`(?<=(?:${METHODS}|[Ll]ocation:|[Rr]eferer:) )\\S+`, 'g');
 const PARAMETER = /(?<=[?&])([^=&?]+)(=)([^&]*)/g;
 const USER_INFO = /(?<=^\w+:\/\/)[^/@]*(?=@)/;
 /** What an OAuth2 exchange carries in its bodies. */
@@ -15,11 +15,8 @@ const stars = (text: string): string => '*'.repeat(text.length);
 
 /** Overwrites the credentials in HTTP text. Its length stays, so offsets and `content-length` remain true. */
 export function hideInText(text: string, secrets: readonly string[]): string {
-  const hideValue = (all: string, name: string, separator: string, value: string): string => {
-    const lower = name.toLowerCase();
-    const isSecret = SECRET_NAME.test(lower) || secrets.some((secret) => secret.toLowerCase() === lower);
-    return isSecret ? name + separator + stars(value) : all;
-  };
+  const hideValue = (all: string, name: string, separator: string, value: string): string =>
+    isSecretName(unescapeUrl(name), secrets) ? name + separator + stars(value) : all;
   return text
     .replace(HEADER, hideValue)
     .replace(TARGET, (target) => target.replace(USER_INFO, stars).replace(PARAMETER, hideValue))

@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import type { Dialer, Link, Listener } from '../../model/link.ts';
+import { messageOf } from '../../text/wording.ts';
+import { closeSoon, keepOpen, type Port } from './keep-open.ts';
+import { SharedLine } from './shared-line.ts';
+import { type Watcher, watch } from './watcher.ts';
+
+export interface ProxyOptions {
+  readonly device: Port;
+  /** Each client gets a connection of its own to the device. Otherwise all share one line, which stays open. */
+  readonly connectsPerClient: boolean;
+  listen(onLink: (client: Link) => void): Promise<Listener>;
+  /** Clients can now connect to this URL. */
+  ready(url: string): void;
+}
+
+/** Passes bytes both ways with back-pressure. When a side goes, the other gets all that it sent, and is closed. */
+async function relay(
+  client: Link,
+  dial: Dialer,
+  connection: number,
+  watcher: Watcher,
+  signal: AbortSignal,
+): Promise<void> {
+  let device: Link;
+  try {
+    device = await dial(signal);
+  } catch (error) {
+    if (!signal.aborted) watcher.note(`${messageOf(error)}; hanging up on ${client.name}`);
+    return closeSoon(client);
+  }
+  const pass = async (source: Link, target: Link): Promise<void> => {
+    source.stream.pipe(target.stream);
+    watch(source, watcher, source === client ? 'client' : 'device', connection);
+    if (!source.stream.closed) await new Promise((resolve) => source.stream.once('close', resolve));
+    await target.close(signal);
+  };
+  const stop = (): unknown => Promise.all([closeSoon(client), closeSoon(device)]);
+  signal.addEventListener('abort', stop);
+  await Promise.all([pass(client, device), pass(device, client)]);
+  signal.removeEventListener('abort', stop);
+  watcher.closed(connection);
+}
+
+async function serveEachClient(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
+  const relays = new Set<Promise<unknown>>();
+  let connections = 0;
+  const listener = await options.listen((client) => {
+    const running: Promise<unknown> = relay(client, options.device.dial, connections++, watcher, signal).then(() =>
+      relays.delete(running),
+    );
+    relays.add(running);
+  });
+  options.ready(listener.url);
+  if (!signal.aborted) await once(signal, 'abort');
+  await listener.close();
+  await Promise.all(relays);
+}
+
+async function serveOneLine(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
+  const line = new SharedLine(watcher);
+  const first = await options.device.dial(signal);
+  const listener = await options
+    .listen((client) => line.add(client))
+    .catch(async (error: unknown) => {
+      await closeSoon(first);
+      throw error;
+    });
+  options.ready(listener.url);
+  try {
+    await keepOpen(options.device, first, line, watcher, signal);
+  } finally {
+    await line.close();
+    await listener.close();
+  }
+}
+
+/** Sits between clients and a device until `signal` fires. Bytes are passed on before they are reported. */
+export function runProxy(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
+  return (options.connectsPerClient ? serveEachClient : serveOneLine)(options, watcher, signal);
+}

@@ -1,0 +1,63 @@
+import { once } from 'node:events';
+import { connect, createServer, isIP, type Socket } from 'node:net';
+import type { Dialer, Link, Listener } from '../../model/link.ts';
+import { type Address, addressToDial, addressToListen, urlOfPeer } from '../../transports/address.ts';
+import type { TransportContext } from '../../transports/context.ts';
+import { dialError } from '../../transports/network-error.ts';
+import { startServer } from '../../transports/server.ts';
+import { schemeOf } from '../../transports/url.ts';
+import { eventOf, unlessAborted } from '../../transports/wait.ts';
+
+// A proxy takes sockets as they are. The transports' links end when either direction does, which would lose the
+// answer to a client that shuts its sending half; and HTTP has to pass as bytes to stay untouched.
+const OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
+
+export function isSocketUrl(url: string): boolean {
+  return /^(tcp|https?):/i.test(url);
+}
+
+function linkOver(socket: Socket, name: string): Link {
+  // `close` follows every error.
+  socket.on('error', () => {});
+  async function close(signal: AbortSignal): Promise<void> {
+    if (!socket.closed)
+      await unlessAborted(eventOf(socket.end().resume(), 'close'), signal).catch(() => socket.destroy());
+  }
+  return { name, stream: socket, packets: false, close };
+}
+
+async function connectSecurely({ host, port }: Address, { settings }: TransportContext): Promise<Socket> {
+  const [tls, { clientTls }] = await Promise.all([import('node:tls'), import('../../transports/tls.ts')]);
+  return tls.connect({ host, port, ...OPTIONS, ...clientTls(settings), servername: isIP(host) ? undefined : host });
+}
+
+/** A bad URL is refused at once. */
+export function dialSocket(url: string, context: TransportContext): Dialer {
+  const address = addressToDial(url, context.defaultPort);
+  const { host, port } = address;
+  const scheme = schemeOf(url) as string;
+  const name = urlOfPeer(scheme, host, port);
+  return async (signal) => {
+    const socket = scheme === 'https' ? await connectSecurely(address, context) : connect({ host, port, ...OPTIONS });
+    try {
+      await once(socket, scheme === 'https' ? 'secureConnect' : 'connect', { signal });
+    } catch (cause) {
+      socket.destroy();
+      throw dialError(name, cause);
+    }
+    return linkOver(socket, name);
+  };
+}
+
+export async function listenForSockets(
+  url: string,
+  context: TransportContext,
+  onLink: (link: Link) => void,
+): Promise<Listener> {
+  const address = addressToListen(url, context.defaultPort);
+  const accept = (socket: Socket): void =>
+    onLink(linkOver(socket, urlOfPeer('tcp', socket.remoteAddress, socket.remotePort)));
+  if (schemeOf(url) !== 'https') return startServer(createServer(OPTIONS, accept), address, context);
+  const [tls, { serverTls }] = await Promise.all([import('node:tls'), import('../../transports/tls.ts')]);
+  return startServer(tls.createServer({ ...OPTIONS, ...serverTls(context.settings) }, accept), address, context);
+}
