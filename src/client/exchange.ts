@@ -10,6 +10,8 @@ export class Exchange {
   /** Set once the device has asked for no more of a client stream. */
   isRefused = false;
   isClosed = false;
+  /** Further replies of its function come here too, after the first. */
+  takesRepeats = false;
   private readonly inbox: Message[] = [];
   private failure: { readonly error: unknown } | undefined;
   private wake: (() => void) | undefined;

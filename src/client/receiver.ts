@@ -106,9 +106,10 @@ export class Receiver {
     const { suspect, queue } = this;
     if (suspect?.end === queue.origin + queue.end) {
       this.suspect = undefined;
+      this.strays.retract(suspect.damage.bytes.length - queue.length);
       this.owner.damaged(suspect.damage, true);
     }
-    if (queue.length === 0) this.strays.flush();
+    this.strays.flush();
   }
 
   private read(bytes: Uint8Array, start: number, end: number, delimited = false): Reading {

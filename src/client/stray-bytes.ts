@@ -4,6 +4,7 @@ import { decodeLossless } from '../text/utf8.ts';
 import { count } from '../text/wording.ts';
 
 const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
 const LONGEST_LINE = 4096;
 const MOST_BYTES_SHOWN = 64;
 const UNPRINTABLE = /[\x00-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f\udc80-\udcff]/gu;
@@ -26,6 +27,8 @@ export function looksLikeText(bytes: Uint8Array): boolean {
 export class StrayBytes {
   private readonly observer: ClientObserver;
   private held: number[] = [];
+  /** The last text was shown before its line ended. */
+  private isInLine = false;
 
   constructor(observer: ClientObserver) {
     this.observer = observer;
@@ -39,11 +42,19 @@ export class StrayBytes {
     }
   }
 
+  /** Takes back the last bytes, which turned out to be a damaged message. */
+  retract(amount: number): void {
+    this.held.length = Math.max(0, this.held.length - amount);
+  }
+
   flush(): void {
     if (this.held.length === 0) return;
     const bytes = Uint8Array.from(this.held);
     this.held = [];
-    if (!looksLikeText(bytes)) {
+    const endsLastLine = this.isInLine && bytes.every((byte) => byte === LINE_FEED || byte === CARRIAGE_RETURN);
+    const isText = endsLastLine || looksLikeText(bytes);
+    this.isInLine = isText && bytes.at(-1) !== LINE_FEED;
+    if (!isText) {
       this.observer.warning?.(`skipped ${count(bytes.length, 'stray byte')}: ${showBytes(bytes)}`);
       return;
     }

@@ -6,6 +6,7 @@ import type { Value } from '../model/value.ts';
 import { endsCall } from '../wire/open-calls.ts';
 import { Deadline } from './deadline.ts';
 import type { Exchange } from './exchange.ts';
+import { LateReplies } from './late-replies.ts';
 import type { Line } from './line.ts';
 import { markLast, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 import { Switchboard, type SwitchboardOptions } from './switchboard.ts';
@@ -38,8 +39,7 @@ export class StreamClient implements Client {
   private readonly line: Line;
   private readonly options: StreamClientOptions;
   private readonly board: Switchboard;
-  /** Functions whose last call was given up, so that its reply may still come. */
-  private readonly overdue = new Set<RpcFunction | undefined>();
+  private readonly lateReplies: LateReplies;
   private calls = 0;
   private greetedOpening = 0;
   private greeting: Promise<void> | undefined;
@@ -50,6 +50,7 @@ export class StreamClient implements Client {
     this.line = line;
     this.options = options;
     this.board = new Switchboard(line, options);
+    this.lateReplies = new LateReplies(this.board, options.observer);
   }
 
   async connect(): Promise<void> {
@@ -151,7 +152,7 @@ export class StreamClient implements Client {
   private async greet(terms: Terms): Promise<void> {
     const { protocol, observer } = this.options;
     const { openings } = this.line;
-    this.overdue.clear();
+    this.lateReplies.clear();
     if (this.options.resync) {
       if (!protocol.resync) throw new RpccError('usage', `--resync has no meaning in the ${protocol.name} protocol`);
       const { resync } = await import('./resync.ts');
@@ -207,34 +208,20 @@ export class StreamClient implements Client {
   }
 
   private async exchange(request: Outgoing, terms: Terms): Promise<Value> {
-    const { fn, id } = request.message;
+    const { message } = request;
     const exchange = await this.open(request, terms);
     try {
-      if (fn?.oneWay) return {};
-      const reply = await this.board.next(exchange, terms.deadline, terms.signal);
+      if (message.fn?.oneWay) return {};
+      const reply = await this.lateReplies.answer(exchange, terms.deadline, terms.signal);
       this.isOutOfTime = false;
-      return valuesOf(this.overdue.delete(fn) ? await this.secondReply(exchange, reply, terms) : reply);
+      return valuesOf(reply);
     } catch (error) {
       this.isOutOfTime = error instanceof RpccError && error.code === 'timeout';
-      if (id === undefined && (this.isOutOfTime || terms.signal?.aborted)) this.overdue.add(fn);
+      if (this.isOutOfTime || terms.signal?.aborted) this.lateReplies.giveUp(message);
       throw error;
     } finally {
       this.board.close(exchange);
     }
-  }
-
-  /** Without ids, a late reply to the call that was given up looks like the one to this call, which then follows it. */
-  private async secondReply(exchange: Exchange, first: Message, { deadline, signal }: Terms): Promise<Message> {
-    const request = exchange.request as Message;
-    const label = functionLabel(request.fn as RpcFunction);
-    this.board.conversation.note(request);
-    const second = await exchange.next(Math.min(deadline.remaining, deadline.timeout / 4 || CLOSING_TIME), signal);
-    this.options.observer.warning?.(
-      second
-        ? `dropped the late reply to an earlier call of ${label}`
-        : `an earlier call of ${label} got no reply in time, and this could be that reply`,
-    );
-    return second ?? first;
   }
 
   private async *clientMessages({ fn, id }: Message, input: Messages, final?: boolean): AsyncGenerator<Outgoing, void> {

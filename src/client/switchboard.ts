@@ -151,9 +151,9 @@ export class Switchboard implements LineListener, ReceiverOwner {
     // Until then all belongs to the call: damage too, and a reply that needed no bytes of the request.
     const isHandshake = handshake !== undefined;
     const isGeneralError = sender.kind === 'error' && sender.id === undefined && (!sender.fn || sender.fn.builtIn);
-    return this.exchanges.find(({ request: open }) => {
-      if (!open) return sender.kind !== 'stream' || this.exchanges.length === 1;
-      return isHandshake || isGeneralError || (open.fn?.oneWay && open.fn === sender.fn);
+    return this.exchanges.find(({ request: open, takesRepeats }) => {
+      if (!open) return true;
+      return isHandshake || isGeneralError || ((open.fn?.oneWay || takesRepeats) && open.fn === sender.fn);
     });
   }
 

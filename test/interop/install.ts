@@ -1,6 +1,6 @@
 // Real peers come from the registries by name, once, into .cache/peers.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../support/rpcc.ts';
 
@@ -8,9 +8,16 @@ export function run(command, words, options = {}) {
   return execFileSync(command, words, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 28, ...options });
 }
 
+/** Its real path, which a Python environment remembers. */
+function cacheFolder() {
+  const folder = join(ROOT, '.cache/peers');
+  mkdirSync(folder, { recursive: true });
+  return realpathSync(folder);
+}
+
 /** A folder that `make` fills, and fills again only when `recipe` changes. */
 export function cached(name, recipe, make) {
-  const folder = join(ROOT, '.cache/peers', name);
+  const folder = join(cacheFolder(), name);
   const stamp = join(folder, '.recipe');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === recipe) return folder;
   rmSync(folder, { recursive: true, force: true });
@@ -22,7 +29,7 @@ export function cached(name, recipe, make) {
 
 /** The `bin` folder of a Python environment with these PyPI packages. */
 export function pythonWith(name, packages) {
-  const folder = cached(name, `${ROOT} ${packages}`, (target) => {
+  const folder = cached(name, `${cacheFolder()} ${packages}`, (target) => {
     run('python3', ['-m', 'venv', target]);
     run(join(target, 'bin/pip'), ['install', '--quiet', ...packages]);
   });
