@@ -25,7 +25,7 @@ export class Faults {
 
   /** Gives up on something that rests on a fault reported earlier. */
   abandon(): never {
-    throw ABANDON;
+    throw this.diagnostics.hasErrors ? ABANDON : new Error('a check was abandoned without a fault');
   }
 
   attempt<T>(check: () => T): T | undefined {

@@ -29,7 +29,10 @@ function faultOf({ node, shape, holdsOffset, offset }: Member, previous: Member 
     return `is not an array, so it cannot be ${node.packed ? 'packed' : 'implicit'}`;
   if (node.packed && holdsOffset) return 'holds offsets, so it cannot be packed';
   if (previous?.node.extended && !node.extended) return 'follows an extended field, so it needs "extend" too';
-  if (previous?.node.implicit && !previous.condition) return 'follows an implicit array, which takes all that is left';
+  const mayTakeNothing =
+    node.condition || node.extended || node.array?.length || node.implicit || shape.kind === 'compound';
+  if (previous?.node.implicit && !previous.condition && !mayTakeNothing)
+    return 'follows an implicit array, which takes all that is left';
   if (shape.kind === 'compound' && shape.members.at(-1)?.node.extended) {
     return `cannot hold ${shape.type.name}, as a struct with extended fields must be outermost`;
   }

@@ -140,9 +140,9 @@ export class Resolver {
   private open(compound: Compound, scope: Scope): Interior {
     const { faults } = this;
     const { node } = compound;
-    const parts: Named[] = [...node.templateParameters, ...node.parameters, ...node.fields, ...node.functions];
+    const parts: Named[] = [...node.parameters, ...node.fields, ...node.functions];
     faults.diagnostics.refuseRepeats(
-      parts,
+      [...node.templateParameters, ...parts],
       ({ name }) => name,
       ({ name }) => `${name} is declared twice in ${node.name}`,
     );
