@@ -21,6 +21,12 @@ export const OLD_FAULT: Fault = {
   hint: OTHER_FIRMWARE,
 };
 
+export const WRONG_WIRE_FAULT: Fault = {
+  name: OLD_FAULT.name,
+  text: 'it answers as LotusRPC 0.9 does, which counts frame sizes differently',
+  hint: 'Use --protocol lotus-0.9. The device is now out of step: reset it, or add --resync once.',
+};
+
 /** The fields of `LrpcMeta error`. */
 export interface MetaError extends Fields {
   type: string | number;

@@ -6,7 +6,16 @@ import type { Spans } from '../../model/span.ts';
 import type { Value } from '../../model/value.ts';
 import type { Codecs } from './codecs.ts';
 import type { Definition } from './definition.ts';
-import { faultOf, type MetaError, metaErrorOf, namesCall, OLD_ERROR_FRAME, OLD_FAULT, unknownCall } from './faults.ts';
+import {
+  faultOf,
+  type MetaError,
+  metaErrorOf,
+  namesCall,
+  OLD_ERROR_FRAME,
+  OLD_FAULT,
+  unknownCall,
+  WRONG_WIRE_FAULT,
+} from './faults.ts';
 import { META_ID, META_MEMBER } from './meta.ts';
 import { Payload } from './payload.ts';
 import { HEADER_SIZE, longestFrame, type Wire } from './wires.ts';
@@ -15,6 +24,8 @@ const NOISE: Reading = { status: 'noise' };
 const INCOMPLETE: Reading = { status: 'incomplete' };
 const WRONG_SIZE = new DecodeError('the size does not fit the function', 0);
 const OLD_ERROR: Message = { kind: 'error', from: 'device', fault: OLD_FAULT };
+/** That frame is never valid on a later wire, so there it can only mean that the device is older than thought. */
+const WRONG_WIRE: Message = { ...OLD_ERROR, fault: WRONG_WIRE_FAULT };
 
 /** A function, with its payloads once they have been needed. */
 interface Slot {
@@ -63,15 +74,19 @@ export class Frames {
     if (start + 1 === end) return cutHeader(bytes, start, spans);
     const serviceId = bytes[start + 1] as number;
     const members = this.slots[serviceId];
-    if (!members) return serviceId === META_ID && from === 'device' ? readOldError(bytes, start, end, spans) : NOISE;
+    if (!members) {
+      return serviceId === META_ID && from === 'device' ? readOldError(bytes, start, end, OLD_ERROR, spans) : NOISE;
+    }
     if (start + 2 === end) return cutHeader(bytes, start, spans);
     const slot = members[bytes[start + 2] as number];
     if (!slot) return NOISE;
 
     const { fn } = slot;
+    const isError = fn === this.errorStream && from === 'device';
+    const old = isError ? readOldError(bytes, start, end, WRONG_WIRE, spans) : NOISE;
+    if (old !== NOISE) return old;
     if (spans) noteHeader(spans, bytes, start, fn.service.name, fn.name);
     const payload = this.payload(slot, from);
-    const isError = fn === this.errorStream && from === 'device';
     if (context.terse && !isError && !payload.admits(frameEnd - start - HEADER_SIZE)) {
       return { status: 'damaged', error: WRONG_SIZE, end: Math.min(end, frameEnd), fn };
     }
@@ -81,9 +96,6 @@ export class Frames {
       return { status: 'message', message: isReport ? this.error(result.values as MetaError) : result, end: frameEnd };
     }
     if (result.incomplete) return { status: 'incomplete', fn, error: result };
-    if (isError && readOldError(bytes, start, end) !== NOISE) {
-      result.hint = 'This is how LotusRPC 0.9 reports an error. Try --protocol lotus-0.9.';
-    }
     return { status: 'damaged', error: result, end: Math.min(end, frameEnd), fn: isError ? undefined : fn };
   }
 
@@ -161,11 +173,11 @@ function noteHeader(spans: Spans, bytes: Uint8Array, start: number, service: Val
   spans.wire('function', (start + 2) * 8, (start + 3) * 8, member);
 }
 
-function readOldError(bytes: Uint8Array, start: number, end: number, spans?: Spans): Reading {
+function readOldError(bytes: Uint8Array, start: number, end: number, message: Message, spans?: Spans): Reading {
   const frameEnd = start + OLD_ERROR_FRAME.length;
   for (let at = start; at < Math.min(end, frameEnd); at++) if (bytes[at] !== OLD_ERROR_FRAME[at - start]) return NOISE;
   if (end < frameEnd) return INCOMPLETE;
   if (spans) noteHeader(spans, bytes, start, META_ID, 'error');
   spans?.wire('padding', (start + HEADER_SIZE) * 8, frameEnd * 8);
-  return { status: 'message', message: OLD_ERROR, end: frameEnd };
+  return { status: 'message', message, end: frameEnd };
 }

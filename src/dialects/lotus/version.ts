@@ -1,9 +1,10 @@
 import type { Caller } from '../../model/client.ts';
-import { DeviceError } from '../../model/errors.ts';
+import { DeviceError, RpccError } from '../../model/errors.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Fields } from '../../model/value.ts';
 import { escapeText, quote } from '../../text/escape.ts';
 import type { Definition } from './definition.ts';
+import { WRONG_WIRE_FAULT } from './faults.ts';
 import { WIRE_0_10, WIRE_1_0 } from './wires.ts';
 
 /** The returns of `LrpcMeta version`. */
@@ -37,8 +38,13 @@ export async function checkVersion(
   try {
     return differences(definition, (await device.call(fn, {})) as Version);
   } catch (error) {
-    if (error instanceof DeviceError) return [`cannot check the version: ${error.message}`];
-    throw error;
+    if (!(error instanceof DeviceError) || error.fault !== WRONG_WIRE_FAULT) throw error;
+    // Other errors of the device let the call go ahead, but this one would misread it.
+    throw new RpccError(
+      'usage',
+      `the device does not run LotusRPC ${definition.wire.releases}: ${error.fault.text}`,
+      error.fault,
+    );
   }
 }
 

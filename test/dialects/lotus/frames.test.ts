@@ -154,7 +154,7 @@ describe('errors', () => {
   });
 
   test('the error frame of 0.9 gives the wrong protocol away', () => {
-    expect(read('device', `14 ff${'00'.repeat(18)}`).error.hint).toContain('--protocol lotus-0.9');
+    expect(read('device', `14 ff${'00'.repeat(18)}`).message.fault.hint).toContain('--protocol lotus-0.9');
   });
 });
 

@@ -51,11 +51,11 @@ describe('the version', async () => {
     ]);
   });
 
-  test('that the device refuses to tell is only a warning', async () => {
-    const call = () => Promise.reject(new DeviceError({ name: 'UnknownService' }));
-    expect(await protocol.checkVersion({ call })).toEqual([
-      'cannot check the version: the device reported UnknownService',
-    ]);
+  test('that is answered as by 0.9 stops the call', async () => {
+    const frame = bytes(`14ff${'00'.repeat(18)}`);
+    const { message } = protocol.read(frame, 0, frame.length, { from: 'device' });
+    const call = () => Promise.reject(new DeviceError(message.fault));
+    await expect(protocol.checkVersion({ call })).rejects.toMatchObject({ code: 'usage', hint: message.fault.hint });
   });
 });
 
