@@ -11,3 +11,10 @@ export interface Chunk {
   /** Tells apart the connections of one capture, each of which is a conversation of its own. */
   readonly connection?: number | undefined;
 }
+
+/** A chunk in parts of at most `size` bytes. A packet stays whole. */
+export function* slicesOf(chunk: Chunk, size: number): Iterable<Chunk> {
+  const { bytes, packet } = chunk;
+  if (packet || bytes.length <= size) return yield chunk;
+  for (let at = 0; at < bytes.length; at += size) yield { ...chunk, bytes: bytes.subarray(at, at + size) };
+}

@@ -26,6 +26,10 @@ async function outputOf(stream: NodeJS.WriteStream, onError: (error: NodeJS.Errn
     async drained(): Promise<void> {
       if (!isBroken && stream.writableNeedDrain) await once(stream, 'drain').catch(() => {});
     },
+    neverBlock(): void {
+      // Node has no public way to undo the blocking mode that it gives a terminal.
+      (stream as { _handle?: { setBlocking?(isBlocking: boolean): void } })._handle?.setBlocking?.(false);
+    },
   };
 }
 

@@ -10,6 +10,8 @@ export interface Output {
   /** Returns false if the reader lags: await `drained` before writing much more. */
   write(text: string | Uint8Array): boolean;
   drained(): Promise<void>;
+  /** From now on a slow reader makes writes queue up, where they would else hold up the whole process. */
+  neverBlock?(): void;
 }
 
 /** All that a run has of its surroundings. */

@@ -29,6 +29,8 @@ const VARIANTS: Readonly<Record<string, Variant>> = {
   'crc32-mpeg2': [32, 0x04c11db7, 0xffffffff, false, 0],
 };
 
+export const CRC_NAMES: readonly string[] = Object.keys(VARIANTS);
+
 /** The catalogue's own names, where they differ. */
 const ALIASES: Readonly<Record<string, string>> = {
   'crc8-smbus': 'crc8',

@@ -124,7 +124,7 @@ export class Project {
     });
   }
 
-  private async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
+  async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
     if (!MOCK_URL.test(url)) return dial(url, this.transportContext(protocol));
     const { dialMock } = await import('../mock/in-process.ts');
     return dialMock({ contract, settings: this.settings, warn: this.warn }, protocol, delimit);

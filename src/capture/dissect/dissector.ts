@@ -4,6 +4,8 @@ import type { Chunk } from '../chunk.ts';
 import type { ConnectionDissector, DissectOptions } from './frame.ts';
 import { StreamDissector } from './stream-dissector.ts';
 
+/** How often `tick` is to be called. */
+export const TICK_MS = 200;
 /** A capture may hold any number of connections, and does not say when one ends. */
 const MOST_CONNECTIONS = 256;
 
@@ -32,7 +34,7 @@ export class Dissector {
   }
 
   /**
-   * For live input, to be called a few times a second. A direction that was silent between two calls gives up
+   * For live input. A direction that was silent between two calls gives up
    * its junk, and the frames that a false start holds back.
    */
   tick(): void {

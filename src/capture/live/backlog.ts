@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Chunk } from '../chunk.ts';
-import type { Dissector } from '../dissect/dissector.ts';
+import { type Chunk, slicesOf } from '../chunk.ts';
+import { type Dissector, TICK_MS } from '../dissect/dissector.ts';
 
 export interface Display {
   /** Writes out the frames so far, and resolves when there is room for more. */
@@ -11,7 +11,6 @@ export interface Display {
 
 type Entry = Chunk | { readonly closed: number | undefined } | { lost: number };
 
-export const TICK_MS = 200;
 const MOST_WAITING_BYTES = 16 * 1024 * 1024;
 /** About what a waiting chunk costs besides its bytes. */
 const CHUNK_COST = 400;
@@ -98,7 +97,7 @@ export class Backlog {
 
   private async decode(chunk: Chunk): Promise<void> {
     this.cost -= chunk.bytes.length + CHUNK_COST;
-    for (const slice of slicesOf(chunk)) {
+    for (const slice of slicesOf(chunk, SLICE)) {
       if (this.hurry?.aborted) {
         this.lost += slice.bytes.length;
         continue;
@@ -119,10 +118,4 @@ export class Backlog {
     this.display.dropped(this.lost);
     this.lost = 0;
   }
-}
-
-function* slicesOf(chunk: Chunk): Iterable<Chunk> {
-  const { bytes, packet } = chunk;
-  if (packet || bytes.length <= SLICE) return yield chunk;
-  for (let at = 0; at < bytes.length; at += SLICE) yield { ...chunk, bytes: bytes.subarray(at, at + SLICE) };
 }

@@ -122,7 +122,7 @@ export function formatFrameLine(frame: Frame, view: View, titleWidth: number): s
   const kind = message ? kindOf(message) + (frame.alternative ? '?' : '') : junkKind || '';
   const latency = message && latencyOf(frame);
   const after = latency === undefined ? '' : `  ${style.dim(`(${formatDuration(latency * 1000)})`)}`;
-  const start = `${style.dim(where)}  ${padEnd(paint(title), titleWidth + 2)}  ${padEnd(style.dim(kind), 8)}`;
+  const start = `${style.dim(where)}  ${padEnd(paint(title), titleWidth + 2)}  ${padEnd(style.dim(kind), 9)}`;
   const details = fit(message ? detailsOf(message, view) : junkDetails(frame), widthOf(start + after) + 2, view);
   return `${`${start}  ${details}`.trimEnd()}${after}\n`;
 }

@@ -1,0 +1,115 @@
+import type { DissectOptions, Frame } from '../../capture/dissect/frame.ts';
+import { createJsonFormat } from '../../capture/report/json-lines.ts';
+import { Summary } from '../../capture/report/summary.ts';
+import { RpccError } from '../../model/errors.ts';
+import { allFunctions, functionLabel, type RpcFunction, type Schema } from '../../model/schema.ts';
+import { namesMatching } from '../../project/find-function.ts';
+import { widest } from '../../render/width.ts';
+import { quote } from '../../text/escape.ts';
+import { suggest } from '../../text/suggest.ts';
+import type { Invocation } from '../command.ts';
+import type { Output } from '../terminal.ts';
+import { viewOf, viewOptions } from './decode-view.ts';
+
+const BATCH_LENGTH = 32_768;
+const WIDEST_TITLE = 32;
+
+type Format = (frame: Frame) => string;
+
+function narrow(
+  functions: RpcFunction[],
+  words: readonly string[],
+  what: string,
+  namesOf: (fn: RpcFunction) => string[],
+): RpcFunction[] {
+  if (words.length === 0) return functions;
+  const names = [...new Set(functions.flatMap(namesOf))];
+  const wanted = words.flatMap((word) => {
+    const matches = namesMatching(word, names);
+    if (matches.length > 0) return matches;
+    throw new RpccError('usage', `there is no ${what} ${quote(word)}`, { hint: suggest(word, names) });
+  });
+  return functions.filter((fn) => namesOf(fn).some((name) => wanted.includes(name)));
+}
+
+/** The functions that `--service` and `--function` leave; undefined if neither is given. */
+function chosenFunctions(schema: Schema, { settings }: Invocation): Set<RpcFunction | undefined> | undefined {
+  const { service, function: fn } = settings.read(viewOptions);
+  if (service.length + fn.length === 0) return undefined;
+  const inServices = narrow(allFunctions(schema), service, 'service', (one) => [
+    one.service.name,
+    one.service.words.join(' '),
+  ]);
+  return new Set(narrow(inServices, fn, 'function', (one) => [one.name, functionLabel(one)]));
+}
+
+async function formatFor(functions: readonly RpcFunction[], invocation: Invocation): Promise<Format> {
+  const { oneline, quiet } = invocation.settings.read(viewOptions);
+  const view = viewOf(invocation, invocation.out);
+  if (quiet) return () => '';
+  if (invocation.json) return createJsonFormat(view);
+  const { formatFrame, formatFrameLine } = await import('../../capture/report/text-views.ts');
+  const titleWidth = Math.min(WIDEST_TITLE, widest(functions.map(functionLabel)));
+  return oneline ? (frame) => formatFrameLine(frame, view, titleWidth) : (frame) => formatFrame(frame, view);
+}
+
+/** Prints the frames that pass the filters, in batches, and keeps count of all. */
+export class FramePrinter implements DissectOptions {
+  readonly annotate: boolean;
+  bytes = 0;
+  junkBytes = 0;
+  private readonly out: Output;
+  private readonly json: boolean;
+  private readonly format: Format;
+  private readonly chosen: Set<RpcFunction | undefined> | undefined;
+  private readonly summary: Summary | undefined;
+  private left: number;
+  private batch = '';
+
+  static async create(schema: Schema, invocation: Invocation): Promise<FramePrinter> {
+    const chosen = chosenFunctions(schema, invocation);
+    const usual = allFunctions(schema).filter((fn) => chosen?.has(fn) ?? !fn.service.builtIn);
+    return new FramePrinter(await formatFor(usual, invocation), chosen, invocation);
+  }
+
+  private constructor(format: Format, chosen: FramePrinter['chosen'], { settings, out, json }: Invocation) {
+    const { oneline, quiet, summary, count } = settings.read(viewOptions);
+    this.annotate = !(json || oneline || quiet);
+    this.out = out;
+    this.json = json;
+    this.format = format;
+    this.chosen = chosen;
+    this.summary = summary ? new Summary() : undefined;
+    this.left = count ?? Number.MAX_SAFE_INTEGER;
+  }
+
+  /** `--count` has been reached. */
+  get isDone(): boolean {
+    return this.left === 0;
+  }
+
+  readonly emit = (frame: Frame): void => {
+    if (this.left === 0) return;
+    this.bytes += frame.place.length;
+    if (!frame.message) this.junkBytes += frame.place.length;
+    if (this.chosen && !this.chosen.has(frame.message ? frame.message.fn : frame.damage?.fn)) return;
+    this.left--;
+    this.summary?.add(frame);
+    this.batch += this.format(frame);
+    if (this.batch.length >= BATCH_LENGTH) this.flush();
+  };
+
+  flush(): void {
+    if (this.batch !== '') this.out.write(this.batch);
+    this.batch = '';
+  }
+
+  async finish(): Promise<void> {
+    const { summary, bytes, junkBytes, out } = this;
+    this.flush();
+    if (!summary) return;
+    const report = { bytes, junkBytes, functions: summary.functions() };
+    if (this.json) out.write(`${JSON.stringify({ summary: report })}\n`);
+    else out.write((await import('../../capture/report/summary-table.ts')).formatSummary(report, out.style, out.width));
+  }
+}
