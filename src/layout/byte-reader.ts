@@ -9,10 +9,11 @@ export class ByteReader {
   readonly limits: Limits;
   offset: number;
   end: number;
+  /** How many count towards `max-items` so far. */
+  items = 0;
   /** The end is one that the data declared, so more input would not help. */
   private enclosed = false;
   private readonly start: number;
-  private items = 0;
 
   constructor(bytes: Uint8Array, start: number, end: number, limits: Limits) {
     this.bytes = asBuffer(bytes);
@@ -58,6 +59,13 @@ export class ByteReader {
     const passed = length > this.limits[limit] ? limit : this.items > this.limits['max-items'] && 'max-items';
     if (passed) this.fail(`${length} items pass the limit of ${this.limits[passed]}`, this.offset, limitHint(passed));
     this.need(length * itemSize);
+  }
+
+  /** Admits a part that took no bytes. Structs of empty structs could otherwise make any amount out of nothing. */
+  admitEmpty(): void {
+    const most = this.limits['max-items'];
+    if (++this.items > most)
+      this.fail(`its empty parts pass the limit of ${most} items`, this.offset, limitHint('max-items'));
   }
 
   /** Reads something that must fill exactly `length` bytes. */

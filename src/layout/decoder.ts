@@ -7,15 +7,16 @@ import { decodeLossless, decodeUtf8 } from '../text/utf8.ts';
 import { listOf } from '../text/wording.ts';
 import type { ByteReader } from './byte-reader.ts';
 import type { IntForm } from './int-forms.ts';
-import type {
-  ArrayLayout,
-  Count,
-  Layout,
-  MapLayout,
-  StringLayout,
-  StructLayout,
-  TaggedLayout,
-  UnionLayout,
+import {
+  type ArrayLayout,
+  type Count,
+  isRecord,
+  type Layout,
+  type MapLayout,
+  type StringLayout,
+  type StructLayout,
+  type TaggedLayout,
+  type UnionLayout,
 } from './layout.ts';
 import { sizeOf } from './size.ts';
 
@@ -35,8 +36,7 @@ export class LayoutDecoder {
   }
 
   root(layout: Layout): Value {
-    const isRecord = layout.kind === 'struct' || layout.kind === 'tagged' || layout.kind === 'union';
-    return isRecord ? this.composite(layout) : this.read(layout, 'value');
+    return isRecord(layout) ? this.composite(layout) : this.read(layout, 'value');
   }
 
   private member(layout: Layout, step: PathStep): Value {
@@ -52,13 +52,15 @@ export class LayoutDecoder {
     const start = reader.offset;
     switch (layout.kind) {
       case 'optional': {
-        if (!this.bool(layout.strict)) {
-          spans?.value(name, start * 8, reader.offset * 8, layout.type, null);
-          return null;
-        }
-        spans?.wire('present', start * 8, reader.offset * 8);
-        const item = this.read(layout.item, name);
-        return layout.item.kind === 'optional' ? [item] : item;
+        // An optional may hold itself, with nothing in between that would count as a level.
+        const isNested = layout.item.kind === 'optional';
+        if (isNested) this.descend();
+        const isPresent = this.bool(layout.strict);
+        if (isPresent) spans?.wire('present', start * 8, reader.offset * 8);
+        else spans?.value(name, start * 8, reader.offset * 8, layout.type, null);
+        const item = isPresent ? this.read(layout.item, name) : null;
+        if (isNested) this.depth--;
+        return isNested && isPresent ? [item] : item;
       }
       case 'array':
       case 'tuple':
@@ -66,13 +68,12 @@ export class LayoutDecoder {
       case 'struct':
       case 'tagged':
       case 'union': {
-        const deepest = reader.limits['max-depth'];
-        if (++this.depth > deepest)
-          reader.fail(`this is nested more than ${deepest} deep`, start, limitHint('max-depth'));
+        this.descend();
         spans?.open(name, start * 8, layout.type);
         const value = this.composite(layout);
         spans?.close(reader.offset * 8);
         this.depth--;
+        if (reader.offset === start) reader.admitEmpty();
         return value;
       }
       default: {
@@ -82,6 +83,13 @@ export class LayoutDecoder {
         return value;
       }
     }
+  }
+
+  private descend(): void {
+    const { reader } = this;
+    const deepest = reader.limits['max-depth'];
+    if (++this.depth > deepest)
+      reader.fail(`this is nested more than ${deepest} deep`, reader.offset, limitHint('max-depth'));
   }
 
   private leaf(layout: Exclude<Layout, Composite | { kind: 'optional' }>): Value {

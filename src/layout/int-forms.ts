@@ -74,16 +74,21 @@ export const VARINT: IntForm = {
   },
 };
 
-/** 0, -1, 1, -2 as the varints 0, 1, 2, 3. */
+/** 0, -1, 1, -2 become 0, 1, 2, 3. */
+export function fold(value: Int): Int {
+  if (typeof value === 'number' && Math.abs(value) < 2 ** 52) return value < 0 ? -2 * value - 1 : 2 * value;
+  const wide = BigInt(value);
+  return toInt((wide << 1n) ^ (wide >> 63n));
+}
+
+export function unfold(folded: Int): Int {
+  if (typeof folded === 'number') return folded % 2 ? -(folded + 1) / 2 : folded / 2;
+  return toInt((folded >> 1n) ^ -(folded & 1n));
+}
+
+/** A signed integer, folded into a varint. */
 export const ZIGZAG: IntForm = {
   size: VARINT.size,
-  read(reader: ByteReader): Int {
-    const folded = VARINT.read(reader);
-    if (typeof folded === 'number') return folded % 2 ? -(folded + 1) / 2 : folded / 2;
-    return toInt((folded >> 1n) ^ -(folded & 1n));
-  },
-  write(writer: ByteWriter, value: Int): void {
-    const wide = BigInt(value);
-    VARINT.write(writer, toInt((wide << 1n) ^ (wide >> 63n)));
-  },
+  read: (reader: ByteReader): Int => unfold(VARINT.read(reader)),
+  write: (writer: ByteWriter, value: Int): void => VARINT.write(writer, fold(value)),
 };

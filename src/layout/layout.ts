@@ -26,6 +26,11 @@ export type Layout =
   | UnionLayout
   | CustomLayout;
 
+/** A record's fields are shown with no group around them when it is the outermost value. */
+export function isRecord(layout: Layout): layout is StructLayout | TaggedLayout | UnionLayout {
+  return layout.kind === 'struct' || layout.kind === 'tagged' || layout.kind === 'union';
+}
+
 /** Fixed by the schema, or written in front. */
 export type Count = number | IntForm;
 

@@ -22,29 +22,49 @@ export interface WireRules {
   special?(type: Type, lower: Lower): Layout | undefined;
 }
 
+/** Parts below this depth are built afterwards, so that no chain of types overflows the stack. */
+const DEEPEST = 400;
+
 /** A `Contract.codec` for a format that is described by rules. */
 export function createCodecs(rules: WireRules, limits: Limits): (type: Type) => Codec {
   const layouts = new Map<Type, Layout>();
   const codecs = new Map<Type, Codec>();
+  const postponed = new Set<Type>();
+  let depth = 0;
+
+  function build(type: Type): void {
+    depth++;
+    Object.assign(layouts.get(type) as Layout, rules.special?.(type, lower) ?? lowerByRules(type, rules, lower));
+    depth--;
+  }
 
   function lower(type: Type): Layout {
-    const known = layouts.get(type);
-    if (known) return known;
-    const layout = {} as Layout;
-    layouts.set(type, layout);
+    if (!layouts.has(type)) {
+      layouts.set(type, {} as Layout);
+      if (depth < DEEPEST) build(type);
+      else postponed.add(type);
+    }
+    return layouts.get(type) as Layout;
+  }
+
+  function lowerWhole(type: Type): Layout {
     try {
-      return Object.assign(layout, rules.special?.(type, lower) ?? lowerByRules(type, rules, lower));
+      const layout = lower(type);
+      for (const part of postponed) build(part);
+      return layout;
     } catch (error) {
-      // Finished parts may point back to this one, which never will be.
+      // Finished parts may point back to one that never will be.
       layouts.clear();
+      depth = 0;
       throw error;
+    } finally {
+      postponed.clear();
     }
   }
 
   return (type: Type): Codec => {
-    const codec = codecs.get(type) ?? compileLayout(lower(type), limits);
-    codecs.set(type, codec);
-    return codec;
+    if (!codecs.has(type)) codecs.set(type, compileLayout(lowerWhole(type), limits));
+    return codecs.get(type) as Codec;
   };
 }
 

@@ -4,23 +4,36 @@ import type { Count, Layout } from './layout.ts';
 const ANY_SIZE: SizeRange = { min: 0, max: Infinity };
 const known = new WeakMap<Layout, SizeRange>();
 
-/** The fewest and the most bytes that a value takes. For a recursive layout, `min` may be too low. */
+/** Messages may refer to each other in a chain of any length, which the stack could not follow. */
+const DEEPEST = 400;
+let depth = 0;
+
+/** The fewest and the most bytes that a value takes. For a recursive or very deep layout, the range may be too wide. */
 export function sizeOf(layout: Layout): SizeRange {
   let size = known.get(layout);
-  if (!size) {
+  if (!size && depth < DEEPEST) {
     known.set(layout, ANY_SIZE);
-    size = measure(layout);
+    depth++;
+    try {
+      size = measure(layout);
+    } finally {
+      depth--;
+    }
     known.set(layout, size);
   }
-  return size;
+  return size ?? ANY_SIZE;
 }
 
 function exactly(size: number): SizeRange {
   return { min: size, max: size };
 }
 
-function sum(...parts: readonly SizeRange[]): SizeRange {
-  return parts.reduce((total, { min, max }) => ({ min: total.min + min, max: total.max + max }), exactly(0));
+function sum(a: SizeRange, b: SizeRange): SizeRange {
+  return { min: a.min + b.min, max: a.max + b.max };
+}
+
+function either(a: SizeRange, b: SizeRange): SizeRange {
+  return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
 }
 
 function optionally({ max }: SizeRange): SizeRange {
@@ -58,19 +71,21 @@ function measure(layout: Layout): SizeRange {
     case 'array':
       return repeated(sizeOf(layout.item), layout.length);
     case 'tuple':
-      return sum(...layout.items.map(sizeOf));
+      return layout.items.map(sizeOf).reduce(sum, exactly(0));
     case 'map':
       return repeated(sum(sizeOf(layout.key), sizeOf(layout.value)), layout.length);
     case 'struct':
-      return sum(...layout.fields.map((field) => sum(sizeOf(field.layout), exactly(field.padding ?? 0))));
+      return layout.fields
+        .map((field) => sum(sizeOf(field.layout), exactly(field.padding ?? 0)))
+        .reduce(sum, exactly(0));
     case 'tagged': {
       const fields = layout.fields.map((field) => optionally(sum(layout.tag.size, sizeOf(field.layout))));
-      return sum(layout.length.size, layout.tag.size, ...fields);
+      return fields.reduce(sum, sum(layout.length.size, layout.tag.size));
     }
     case 'union': {
       const sizes = layout.branches.map((branch) => sizeOf(branch.layout));
-      const body = { min: Math.min(...sizes.map(({ min }) => min)), max: Math.max(...sizes.map(({ max }) => max)) };
-      return sum(layout.length?.size ?? exactly(0), layout.tag.size, body);
+      const body = sizes.reduce(either, sizes[0] ?? exactly(0));
+      return sum(sum(layout.length?.size ?? exactly(0), layout.tag.size), body);
     }
     case 'custom':
       return layout.size;
