@@ -9,14 +9,21 @@ import { BitWriter } from './bit-writer.ts';
 import { readRoot } from './decoder.ts';
 import { Draft } from './draft.ts';
 import { writeValue } from './encoder.ts';
+import { isOpenEnded } from './size.ts';
 
 type Context = Pick<LoadContext, 'limits' | 'warn'>;
 
 /** `argumentsOf` is asked only when there is data, so that a type with parameters can be described without them. */
 export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Arguments, context: Context): Codec {
   const warned = new Set<string>();
+  let openEnded: boolean | undefined;
   return {
     size,
+    // Listing a large schema asks every codec for its size, and must not search each type for this.
+    get openEnded(): boolean {
+      openEnded ??= isOpenEnded(shape);
+      return openEnded;
+    },
     encode(value: Value): Uint8Array {
       const draft = new Draft(context.limits);
       writeValue(draft, shape, value, argumentsOf());
@@ -46,6 +53,7 @@ export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Ar
 export function createRawCodec({ limits }: Context): Codec {
   return {
     size: { min: 0, max: Infinity },
+    openEnded: true,
     encode(value: Value): Uint8Array {
       const writer = new BitWriter(limits['max-message-size']);
       writer.run(value as Uint8Array, (value as Uint8Array).length * 8);

@@ -19,6 +19,18 @@ export function fixedBits(shape: Shape): number | undefined {
   return shape.kind === 'float' ? shape.type.bits : shape.kind === 'bool' ? 1 : undefined;
 }
 
+/** Whether it ends in extended fields or an implicit array, which go by how much input is left. */
+export function isOpenEnded(root: Shape): boolean {
+  const reached = new Set([root]);
+  for (const shape of reached) {
+    for (const member of shape.kind === 'compound' ? shape.members : []) {
+      if (member.node.extended || member.node.implicit) return true;
+      reached.add(member.shape);
+    }
+  }
+  return false;
+}
+
 /** Bounds on sizes. They are exact, except around padding, packing and expressions. */
 export class Sizes {
   private readonly plain = new Map<Compound, SizeRange>();
