@@ -20,8 +20,11 @@ export class OpenCalls implements Conversation {
   requestOf({ id, fn }: Pick<Message, 'id' | 'fn'>): Message | undefined {
     const numbered = id === undefined ? undefined : this.byId(id);
     if (numbered) return numbered;
-    const isUnnumbered = (request: Message): boolean => id === undefined || request.id === undefined;
-    return this.requests.find((request) => isUnnumbered(request) && (fn === undefined || request.fn === fn));
+    for (const request of this.requests) {
+      const isUnnumbered = id === undefined || request.id === undefined;
+      if (isUnnumbered && (fn === undefined || request.fn === fn)) return request;
+    }
+    return undefined;
   }
 
   /** Takes note of a message. Returns the request that began its call, unless it is that request. */
@@ -40,8 +43,10 @@ export class OpenCalls implements Conversation {
 
   /** Gives up a call, so that the next answer is not taken for its. */
   forget(request: Message): void {
-    const index = this.requests.indexOf(request);
-    if (index >= 0) this.requests.splice(index, 1);
+    const { requests } = this;
+    // Mostly it is the only one, and `splice` is slow.
+    if (requests[requests.length - 1] === request) requests.pop();
+    else if (requests.includes(request)) requests.splice(requests.indexOf(request), 1);
   }
 
   /** A copy, for trying one reading of the bytes without committing to it. */

@@ -25,6 +25,7 @@ export class StreamDissector implements ConnectionDissector {
   private readonly stalled = new Set<Lane>();
   /** For a lane's junk: the broken frame that it began with, which it may turn out to be exactly. */
   private readonly suspects = new Map<Lane, { readonly length: number; readonly from: Side }>();
+  private hasJunk = false;
 
   constructor(protocol: StreamProtocol, options: DissectOptions) {
     this.protocol = protocol;
@@ -172,6 +173,7 @@ export class StreamDissector implements ConnectionDissector {
   }
 
   private skip(lane: Lane, length: number): void {
+    this.hasJunk = true;
     lane.passed += Math.min(length, lane.unread);
     while (lane.passed >= LONGEST_JUNK) this.emitJunk(lane, LONGEST_JUNK);
   }
@@ -188,7 +190,8 @@ export class StreamDissector implements ConnectionDissector {
   }
 
   private emitAllJunk(): void {
-    if (this.lanes.every(({ passed }) => passed === 0)) return;
+    if (!this.hasJunk) return;
+    this.hasJunk = false;
     const offsetOf = (lane: Lane): number => lane.offsetOf(lane.queue.start);
     for (const lane of this.lanes.toSorted((a, b) => offsetOf(a) - offsetOf(b))) this.emitJunk(lane);
   }

@@ -1,12 +1,18 @@
 import { type Message, payloadType } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
-import { formatPath, type Value } from '../../model/value.ts';
+import { formatPath } from '../../model/value.ts';
 import { type FieldFilter, filterValue, isFiltering } from '../../render/field-filter.ts';
 import { toHex } from '../../text/hex.ts';
-import { formatJson, jsonString } from '../../values/format-json.ts';
+import { jsonString } from '../../values/format-json.ts';
 import type { Frame, JunkFrame, MessageFrame, Place } from '../dissect/frame.ts';
 import { latencyOf, textOf } from './facts.ts';
+import { type ValueWriter, valueWriter } from './json-values.ts';
+import { Literal, type OutputBuffer } from './output-buffer.ts';
+
+const OFFSET = new Literal('{"offset":');
+const LENGTH = new Literal(',"length":');
+const END = new Literal('}\n');
 
 function namesOf(fn: RpcFunction | undefined): string {
   if (!fn) return '';
@@ -53,30 +59,86 @@ function pairingOf(frame: MessageFrame): string {
   return frame.alternative ? `${paired},"ambiguous":true` : paired;
 }
 
-/** Gives the function that writes a frame as one line of JSON. */
-export function createJsonFormat(filter: FieldFilter): (frame: Frame) => string {
-  const formatValues = isFiltering(filter)
-    ? (type: Type, value: Value): string => formatJson(type, filterValue(type, value, filter))
-    : formatJson;
-  const heads = new Map<RpcFunction | undefined, Record<Message['kind'], string>>();
+/** What the lines of one function's messages of one kind share. */
+interface Template {
+  readonly type: Type | undefined;
+  readonly head: Literal;
+  readonly headBeforeValues: Literal;
+  readonly writeValues: ValueWriter | undefined;
+}
 
-  function headOf({ fn, kind }: Message): string {
-    let byKind = heads.get(fn);
-    if (!byKind) {
-      // Joining makes one flat string, which is then cheap to copy into each line.
-      const head = (name: string): string => [',"kind":"', name, '"', namesOf(fn)].join('');
-      byKind = { request: head('request'), reply: head('reply'), stream: head('stream'), error: head('error') };
-      heads.set(fn, byKind);
-    }
-    return byKind[kind];
+function templateFor({ kind, fn }: Message, type: Type | undefined): Template {
+  const head = `,"kind":"${kind}"${namesOf(fn)}`;
+  return {
+    type,
+    head: new Literal(head),
+    headBeforeValues: new Literal(`${head},"values":`),
+    writeValues: type && valueWriter(type),
+  };
+}
+
+/** Writes each frame as one line of JSON. */
+export class JsonLines {
+  private readonly output: OutputBuffer;
+  private readonly filter: FieldFilter | undefined;
+  private readonly templates = new Map<RpcFunction | undefined, (Template | undefined)[]>();
+  /** Neighbouring frames mostly come from one chunk. */
+  private source: { readonly place: Place; readonly members: string } | undefined;
+
+  constructor(output: OutputBuffer, filter: FieldFilter) {
+    this.output = output;
+    this.filter = isFiltering(filter) ? filter : undefined;
   }
 
-  return (frame: Frame): string => {
-    const { place, message } = frame;
-    const start = `{"offset":${place.offset},"length":${place.length}`;
-    if (!message) return `${start}${junkMembers(frame)}${sourceOf(place)}}\n`;
+  write(frame: Frame): void {
+    const { output } = this;
+    const { place } = frame;
+    output.literal(OFFSET);
+    output.integer(place.offset);
+    output.literal(LENGTH);
+    output.integer(place.length);
+    if (frame.message) this.writeMessage(frame.message);
+    else output.text(junkMembers(frame));
+    if (place.from !== undefined || place.time !== undefined || place.connection) this.writeSource(place);
+    if (frame.message && (frame.alternative || place.time !== undefined)) output.text(pairingOf(frame));
+    output.literal(END);
+  }
+
+  private writeMessage(message: Message): void {
+    const { output, filter } = this;
+    const { type, head, headBeforeValues, writeValues } = this.templateOf(message);
+    const { values } = message;
+    if (type && writeValues && values !== undefined) {
+      output.literal(headBeforeValues);
+      writeValues(output, filter ? filterValue(type, values, filter) : values);
+    } else {
+      output.literal(head);
+    }
+    const marks = marksOf(message);
+    if (marks !== '') output.text(marks);
+  }
+
+  private writeSource(place: Place): void {
+    const last = this.source?.place;
+    const isSame = last && last.time === place.time && last.from === place.from && last.connection === place.connection;
+    if (!this.source || !isSame) this.source = { place, members: sourceOf(place) };
+    this.output.text(this.source.members);
+  }
+
+  private templateOf(message: Message): Template {
+    const { fn, kind, from } = message;
+    let known = this.templates.get(fn);
+    if (!known) {
+      known = [];
+      this.templates.set(fn, known);
+    }
+    const index = kind === 'request' ? 0 : kind === 'reply' ? 1 : kind === 'error' ? 2 : from === 'client' ? 3 : 4;
     const type = payloadType(message);
-    const values = type && message.values !== undefined ? `,"values":${formatValues(type, message.values)}` : '';
-    return `${start}${headOf(message)}${values}${marksOf(message)}${sourceOf(place)}${pairingOf(frame)}}\n`;
-  };
+    let template = known[index];
+    if (!template || template.type !== type) {
+      template = templateFor(message, type);
+      known[index] = template;
+    }
+    return template;
+  }
 }

@@ -13,7 +13,7 @@ import { Project } from '../../project/project.ts';
 import { listOf } from '../../text/wording.ts';
 import type { Invocation } from '../command.ts';
 
-/** The share of a sample that another choice has to decode. A sample may be cut at both ends. */
+/** The share of a sample's junk that another choice has to decode. A sample may be cut at both ends. */
 const GOOD_FIT = 0.8;
 /** Checksums are only tried in a framing with which this share names a function. */
 const PROMISING = 0.3;
@@ -57,7 +57,9 @@ export async function adviseOn(
 ): Promise<string | undefined> {
   const contract = await invocation.project.contract();
   const limits = invocation.settings.read(limitOptions);
-  const least = Math.max(GOOD_FIT, (await fitOf(current, sample, limits)).decoded + (1 - GOOD_FIT) / 2);
+  const { decoded: already } = await fitOf(current, sample, limits);
+  if (already === 1) return undefined;
+  const least = already + (1 - already) * GOOD_FIT;
 
   async function fitWith(choice: Choice): Promise<Fit> {
     // A proxy has bytes to pass on meanwhile.

@@ -11,6 +11,8 @@ import type { Input } from './decode-input.ts';
 import { FramePrinter } from './decode-printer.ts';
 
 const SAMPLE_BYTES = 2048;
+/** A smaller share than this is taken for noise on the line. */
+const SUSPICIOUS_JUNK = 0.05;
 /** So much is decoded before the reader of the output is waited for. */
 const SLICE = 16_384;
 
@@ -42,7 +44,7 @@ export class Sample {
     { bytes, junkBytes }: FramePrinter,
     invocation: Invocation,
   ): Promise<string | undefined> {
-    if (junkBytes * 4 < bytes) return undefined;
+    if (junkBytes < bytes * SUSPICIOUS_JUNK) return undefined;
     return (await import('./decode-advice.ts')).adviseOn(this.chunks, protocol, invocation);
   }
 }

@@ -1,5 +1,6 @@
 import type { DissectOptions, Frame } from '../../capture/dissect/frame.ts';
-import { createJsonFormat } from '../../capture/report/json-lines.ts';
+import { JsonLines } from '../../capture/report/json-lines.ts';
+import { OutputBuffer } from '../../capture/report/output-buffer.ts';
 import { Summary } from '../../capture/report/summary.ts';
 import { RpccError } from '../../model/errors.ts';
 import { allFunctions, functionLabel, type RpcFunction, type Schema } from '../../model/schema.ts';
@@ -11,10 +12,12 @@ import type { Invocation } from '../command.ts';
 import type { Output } from '../terminal.ts';
 import { viewOf, viewOptions } from './decode-view.ts';
 
-const BATCH_LENGTH = 32_768;
+const BATCH_LENGTH = 65_536;
 const WIDEST_TITLE = 32;
 
-type Format = (frame: Frame) => string;
+interface FrameWriter {
+  write(frame: Frame): void;
+}
 
 function narrow(
   functions: RpcFunction[],
@@ -43,14 +46,20 @@ function chosenFunctions(schema: Schema, { settings }: Invocation): Set<RpcFunct
   return new Set(narrow(inServices, fn, 'function', (one) => [one.name, functionLabel(one)]));
 }
 
-async function formatFor(functions: readonly RpcFunction[], invocation: Invocation): Promise<Format> {
+async function writerFor(
+  functions: readonly RpcFunction[],
+  batch: OutputBuffer,
+  invocation: Invocation,
+): Promise<FrameWriter> {
   const { oneline, quiet } = invocation.settings.read(viewOptions);
   const view = viewOf(invocation, invocation.out);
-  if (quiet) return () => '';
-  if (invocation.json) return createJsonFormat(view);
+  if (quiet) return { write: () => {} };
+  if (invocation.json) return new JsonLines(batch, view);
   const { formatFrame, formatFrameLine } = await import('../../capture/report/text-views.ts');
   const titleWidth = Math.min(WIDEST_TITLE, widest(functions.map(functionLabel)));
-  return oneline ? (frame) => formatFrameLine(frame, view, titleWidth) : (frame) => formatFrame(frame, view);
+  return {
+    write: (frame) => batch.text(oneline ? formatFrameLine(frame, view, titleWidth) : formatFrame(frame, view)),
+  };
 }
 
 /** Prints the frames that pass the filters, in batches, and keeps count of all. */
@@ -60,24 +69,31 @@ export class FramePrinter implements DissectOptions {
   junkBytes = 0;
   private readonly out: Output;
   private readonly json: boolean;
-  private readonly format: Format;
+  private readonly writer: FrameWriter;
+  private readonly batch: OutputBuffer;
   private readonly chosen: Set<RpcFunction | undefined> | undefined;
   private readonly summary: Summary | undefined;
   private left: number;
-  private batch = '';
 
   static async create(schema: Schema, invocation: Invocation): Promise<FramePrinter> {
     const chosen = chosenFunctions(schema, invocation);
     const usual = allFunctions(schema).filter((fn) => chosen?.has(fn) ?? !fn.service.builtIn);
-    return new FramePrinter(await formatFor(usual, invocation), chosen, invocation);
+    const batch = new OutputBuffer();
+    return new FramePrinter(await writerFor(usual, batch, invocation), batch, chosen, invocation);
   }
 
-  private constructor(format: Format, chosen: FramePrinter['chosen'], { settings, out, json }: Invocation) {
+  private constructor(
+    writer: FrameWriter,
+    batch: OutputBuffer,
+    chosen: FramePrinter['chosen'],
+    { settings, out, json }: Invocation,
+  ) {
     const { oneline, quiet, summary, count } = settings.read(viewOptions);
     this.annotate = !(json || oneline || quiet);
     this.out = out;
     this.json = json;
-    this.format = format;
+    this.writer = writer;
+    this.batch = batch;
     this.chosen = chosen;
     this.summary = summary ? new Summary() : undefined;
     this.left = count ?? Number.MAX_SAFE_INTEGER;
@@ -95,13 +111,12 @@ export class FramePrinter implements DissectOptions {
     if (this.chosen && !this.chosen.has(frame.message ? frame.message.fn : frame.damage?.fn)) return;
     this.left--;
     this.summary?.add(frame);
-    this.batch += this.format(frame);
+    this.writer.write(frame);
     if (this.batch.length >= BATCH_LENGTH) this.flush();
   };
 
   flush(): void {
-    if (this.batch !== '') this.out.write(this.batch);
-    this.batch = '';
+    if (this.batch.length > 0) this.out.write(this.batch.take());
   }
 
   async finish(): Promise<void> {
