@@ -110,6 +110,8 @@ export interface Field extends Documented {
   readonly omissible?: boolean;
   /** What stands in for it when it is omitted; for help only. */
   readonly default?: Value | undefined;
+  /** Data from before it was appended to its struct still reads. */
+  readonly extension?: boolean;
   /** Of the fields that share this name, a value has at most one. */
   readonly oneof?: string | undefined;
   /** Schema text that shapes the wire beyond the type, such as `if hasTag`. Shown, and compared by `diff`. */
