@@ -53,9 +53,9 @@ export class StreamClient implements Client {
     this.lateReplies = new LateReplies(this.board, options.observer);
   }
 
-  async connect(): Promise<void> {
+  async connect(options: CallOptions = {}): Promise<void> {
     // Such a server takes a connection that brings no call for a malformed request.
-    if (!this.options.protocol.oneCallPerConnection) await this.prepare(this.terms({}));
+    if (!this.options.protocol.oneCallPerConnection) await this.prepare(this.terms(options));
   }
 
   call(fn: RpcFunction, values: Value, options: CallOptions = {}): Promise<Value> {

@@ -31,7 +31,7 @@ export interface Caller {
 /** A connection to one device, opened on first use and again after it was lost. */
 export interface Client extends Caller {
   /** Opens the connection now. */
-  connect(): Promise<void>;
+  connect(options?: CallOptions): Promise<void>;
   /** Stops a device stream that an earlier run started. */
   stop(fn: RpcFunction): Promise<void>;
   /** Sends bytes as they are, and gives the next message from the device, an error message too. */

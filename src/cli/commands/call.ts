@@ -1,43 +1,51 @@
+import { onlyMessage } from '../../client/messages.ts';
 import { clientOptions } from '../../client/options.ts';
 import { RpccError } from '../../model/errors.ts';
-import type { OptionTable } from '../../model/options.ts';
-import { functionLabel } from '../../model/schema.ts';
+import { functionLabel, type RpcFunction } from '../../model/schema.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import type { Command, Invocation } from '../command.ts';
 import { findCall } from '../find-call.ts';
 import { callOptions, type PreparedCall, prepareCall } from '../prepare-call.ts';
-import { createPrinter } from '../print-value.ts';
 import { Interrupted } from '../terminal.ts';
+import { watchOptions } from '../watch/options.ts';
+import { createSink } from '../watch/sink.ts';
 
-const streamOptions = {
-  count: { kind: 'integer', min: 1, describe: 'stop a stream after this many messages' },
-} as const satisfies OptionTable;
-
-async function perform({ fn, input }: PreparedCall, invocation: Invocation): Promise<void> {
-  const { settings, session, signal, json, out } = invocation;
-  const { stop, final } = settings.read(callOptions);
-  const { count } = settings.read(streamOptions);
+function isRepeated(fn: RpcFunction, { settings }: Invocation): boolean {
+  const { count, repeat, every } = settings.read(watchOptions);
+  const label = functionLabel(fn);
   if (count !== undefined && !fn.deviceStreams) {
     const isParameter = fieldsOf(fn.params).some(({ name }) => name === 'count');
-    throw new RpccError('usage', `--count is for a stream from the device, and ${functionLabel(fn)} is none`, {
-      hint: isParameter
-        ? 'Give the parameter count by position, or with --data.'
-        : 'To call it again and again, use --repeat.',
+    throw new RpccError('usage', `--count is for a stream from the device, and ${label} is none`, {
+      hint: isParameter ? 'Give the parameter count by position, or with --data.' : 'To repeat a call, use --repeat.',
     });
   }
+  if (repeat === undefined && every === undefined) return false;
+  if (!fn.deviceStreams && !fn.clientStreams) return true;
+  throw new RpccError('usage', `--repeat and --every are for calls, and ${label} is a stream`, {
+    hint: fn.deviceStreams ? 'To limit a stream, use --count.' : 'Give its messages with --data -, one a line.',
+  });
+}
+
+async function perform({ fn, input }: PreparedCall, invocation: Invocation, repeats: boolean): Promise<void> {
+  const { settings, session, signal, json, out } = invocation;
+  const { stop, final } = settings.read(callOptions);
+  const { count } = settings.read(watchOptions);
+  const options = { signal, final, timeout: settings.read(clientOptions).timeout };
+  const sink = await createSink(fn, invocation, repeats || fn.deviceStreams === true);
   const client = await session.client(settings);
-  const print = await createPrinter(fn.returns, invocation);
-  let index = 0;
-  if (stop) await client.stop(fn);
-  else {
-    for await (const value of client.stream(fn, input, {
-      signal,
-      final,
-      timeout: settings.read(clientOptions).timeout,
-    })) {
-      await print(value, fn.deviceStreams ? index : undefined);
-      if (++index === count) break;
+  if (repeats) {
+    const { repeatCall } = await import('../watch/repeat.ts');
+    return repeatCall(client, { fn, values: await onlyMessage(fn, input), options }, sink, invocation);
+  }
+  try {
+    let received = 0;
+    if (stop) await client.stop(fn);
+    for await (const value of stop ? [] : client.stream(fn, input, options)) {
+      await sink.add(value);
+      if (++received === count) break;
     }
+  } finally {
+    sink.end?.();
   }
   if (json && (stop || fn.oneWay)) out.write('{}\n');
 }
@@ -45,19 +53,23 @@ async function perform({ fn, input }: PreparedCall, invocation: Invocation): Pro
 export const call: Command = {
   usage: 'SERVICE FUNCTION [ARG...]',
   about: 'Arguments go by position, by name (--a 3), or all at once with --data. The word call can be left out.',
-  options: { ...callOptions, ...streamOptions },
+  options: { ...callOptions, ...watchOptions },
   shows: ['url', 'timeout', 'json', 'trace', 'record'],
-  examples: [['call math add 3 7', 'the same as rpcc math add 3 7']],
+  examples: [
+    ['call math add 3 7', 'the same as rpcc math add 3 7'],
+    ['sensor read Humidity --every 200ms --plot reading.value', ''],
+  ],
   takesCall: true,
   async run(invocation: Invocation): Promise<void> {
     const target = await findCall(invocation);
     if (!target) return;
     const prepared = await prepareCall(target, invocation);
+    const repeats = isRepeated(prepared.fn, invocation);
     try {
-      await perform(prepared, invocation);
+      await perform(prepared, invocation, repeats);
     } catch (error) {
-      // Ctrl-C is the usual end of a stream.
-      if (!(error instanceof Interrupted && prepared.fn.deviceStreams)) throw error;
+      // Ctrl-C is the usual end of a stream and of watching a value.
+      if (!(error instanceof Interrupted && (repeats || prepared.fn.deviceStreams))) throw error;
     }
   },
 };
