@@ -13,7 +13,7 @@ const LAYERS = [
   ['client', 'capture', 'mock', 'diff'],
   ['config'],
   ['project'],
-  ['smoke'],
+  ['smoke', 'api'],
   ['cli', 'index.ts'],
 ];
 const IMPORT = /(?:from|import\(?)\s*'(\.[^']+)'/g;

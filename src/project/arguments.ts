@@ -21,6 +21,8 @@ export interface ArgumentOptions {
   readonly flags?: readonly string[];
   /** Reads the arguments as the function's returns. */
   readonly asReply?: boolean;
+  /** Whether bytes may be given as `@file`, as they may unless this is false. */
+  readonly readsFiles?: boolean;
 }
 
 /** The field that stands for a message that is no struct. */
@@ -188,5 +190,8 @@ export function readArguments(fn: RpcFunction, words: readonly string[], options
     });
   }
   const input = type.kind === 'struct' ? given : given.get(WHOLE);
-  return checkValue(type, input, { limits: options.limits, readFile: readBytes });
+  return checkValue(type, input, {
+    limits: options.limits,
+    readFile: options.readsFiles === false ? undefined : readBytes,
+  });
 }
