@@ -42,7 +42,7 @@ export function functionTable(functions: readonly RpcFunction[], contract: Contr
   const rows = functions.map((fn) => [
     fn.id === fn.name ? '' : formatId(fn.id),
     fn.name,
-    describeKind(fn).replace(/^function$/, ''),
+    fn.unusable ? 'not callable' : describeKind(fn).replace(/^function$/, ''),
     cutTo(describeMembers(fn.params), WIDEST_CELL),
     fn.oneWay ? '' : cutTo(describeMembers(fn.returns), WIDEST_CELL),
   ]);
@@ -96,6 +96,7 @@ export function memberTable(type: Type, out: Output): string {
   if (type.kind !== 'enum' && type.kind !== 'flags') {
     return `${escapeText([typeName({ ...type, name: undefined }), describeRange(type)].filter(Boolean).join(': '))}\n`;
   }
-  const rows = type.members.map(({ name, value, doc }) => [name, String(value), summaryOf(doc)]);
+  const isNumbered = !('identity' in type);
+  const rows = type.members.map(({ name, value, doc }) => [name, isNumbered ? String(value) : '', summaryOf(doc)]);
   return table(['name', 'value', 'about'], rows, out);
 }

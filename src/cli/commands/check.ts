@@ -1,5 +1,6 @@
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
+import { allFunctions, functionLabel } from '../../model/schema.ts';
 import { Project } from '../../project/project.ts';
 import { escapeText } from '../../text/escape.ts';
 import { count, listOf } from '../../text/wording.ts';
@@ -10,7 +11,7 @@ const options = {
   hash: { kind: 'flag', default: false, describe: "print LotusRPC's definition hash alone" },
 } as const satisfies OptionTable;
 
-async function checkProject(project: Project, { settings, out, json }: Invocation): Promise<void> {
+async function checkProject(project: Project, { settings, out, json, warn }: Invocation): Promise<void> {
   const contract = await project.contract();
   const { dialect, name, services, types, constants } = contract.schema;
   if (settings.read(options).hash) {
@@ -18,6 +19,13 @@ async function checkProject(project: Project, { settings, out, json }: Invocatio
     const hash = await contract.hash();
     out.write(`${json ? formatAnyJson({ hash }) : hash}\n`);
     return;
+  }
+  for (const fn of allFunctions(contract.schema).filter(({ unusable }) => unusable)) {
+    warn({
+      severity: 'warning',
+      message: `${functionLabel(fn)} cannot be called: ${fn.unusable}`,
+      location: fn.location,
+    });
   }
   const own = <T extends { readonly builtIn?: boolean }>(items: readonly T[]): T[] =>
     items.filter((item) => !item.builtIn);

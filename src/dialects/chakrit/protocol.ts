@@ -67,7 +67,10 @@ export class ChakritProtocol implements HttpProtocol {
     const fn = this.functions.find(({ id }) => path.endsWith(encodeURI(String(id))));
     if (!fn) return undefined;
     // The server does not look at the body of an rpc without parameters.
-    if ((fn.params as StructType).fields.length === 0) return { fn, values: [{}] };
+    if ((fn.params as StructType).fields.length === 0) {
+      spans?.wire('empty', 0, body.length * 8);
+      return { fn, values: [{}] };
+    }
     return { fn, values: [decodeExactly(this.codec(fn.params), body, 0, body.length, spans)] };
   }
 

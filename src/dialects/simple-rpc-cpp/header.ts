@@ -1,17 +1,16 @@
 import type { NamedType } from '../../model/schema.ts';
 import type { Documented } from '../../model/type.ts';
-import { Diagnostics } from '../../syntax/diagnostics.ts';
 import { type CType, type Member, opaque, type Platform } from './c-types.ts';
 import { type Declaration, declarationsOf, opensScope } from './declarations.ts';
+import { Directives } from './directives.ts';
 import { enumType } from './enums.ts';
-import { isDirective, type Piece, readPieces, spell, splitAtCommas, splitAtEquals } from './pieces.ts';
+import { isDirective, type Piece, spell, splitAtCommas, splitAtEquals } from './pieces.ts';
 import { type Prototype, readPrototype } from './prototype.ts';
 import { Scope } from './scope.ts';
 
 const TAG_WORDS: readonly string[] = ['struct', 'class', 'union', 'enum'];
 /** Declarations in a struct that take no room in it. */
 const NOT_MEMBERS: readonly string[] = ['static', 'friend', 'template', 'static_assert', 'operator'];
-const MACRO_DEPTH = 16;
 
 const has = (pieces: readonly Piece[], ...words: readonly string[]): boolean =>
   pieces.some(({ text }) => words.includes(text));
@@ -21,16 +20,15 @@ export class Header {
   readonly prototypes: Prototype[] = [];
   readonly types = new Map<string, NamedType>();
   private readonly platform: Platform;
-  private readonly file: Scope;
-  /** The last is the `#pragma pack` in force. */
-  private readonly packs: number[] = [Infinity];
+  private readonly directives: Directives;
   /** By tag: the typedefs that came before its definition. */
   private readonly waiting = new Map<string, Piece[]>();
 
   constructor(pieces: readonly Piece[], platform: Platform) {
     this.platform = platform;
-    this.file = new Scope(platform);
-    this.readScope(pieces, this.file);
+    const file = new Scope(platform);
+    this.directives = new Directives(file);
+    this.readScope(pieces, file);
   }
 
   private readScope(all: readonly Piece[], scope: Scope): void {
@@ -52,38 +50,21 @@ export class Header {
     const { pieces, doc } = declaration;
     const [first, second] = pieces;
     if (!first || first.text === 'template') return [];
-    if (isDirective(first)) this.readDirective(first.text);
+    if (isDirective(first)) this.directives.read(first.text);
     else if (first.text === 'using') this.readUsing(pieces.slice(1), doc, scope);
     else if (has(pieces, 'typedef')) {
       const rest = pieces.filter(({ text }) => text !== 'typedef');
       const tag = TAG_WORDS.includes(second?.text ?? '') && rest.length === 3 ? rest[1]?.text : undefined;
-      if (tag && !scope.findType(tag) && !has(rest, '{')) this.await(scope.prefix + tag, rest[2] as Piece);
+      if (tag && !scope.findType(tag) && !has(rest, '{')) this.postpone(scope.prefix + tag, rest[2] as Piece);
       else for (const alias of this.declarators({ ...declaration, pieces: rest }, scope)) this.alias(alias, scope);
     } else if (!isFunction(pieces)) return this.declarators(declaration, scope);
     return [];
   }
 
-  private await(tag: string, alias: Piece): void {
+  private postpone(tag: string, alias: Piece): void {
     const aliases = this.waiting.get(tag) ?? [];
     aliases.push(alias);
     this.waiting.set(tag, aliases);
-  }
-
-  private readDirective(line: string): void {
-    const [, name, value] = /^#\s*define\s+(\w+)\s(.*)/s.exec(line) ?? [];
-    if (name && value) {
-      // A macro need not be an expression, so what is wrong with it as one is no fault.
-      const text = value.slice(0, 150).replaceAll('\\\n', ' ');
-      const faults = new Diagnostics();
-      const pieces = readPieces({ path: name, text }, faults, MACRO_DEPTH);
-      this.file.defineConstant(name, faults.hasErrors ? undefined : this.file.evaluate(pieces));
-    }
-    const words = /^#\s*pragma\s+pack\s*\(([^)]*)\)/.exec(line)?.[1]?.match(/\w+/g) ?? undefined;
-    if (!/^#\s*pragma\s+pack\b/.test(line)) return;
-    const size = Number(words?.at(-1)) || undefined;
-    if (words?.[0] === 'push') this.packs.push(size ?? this.packs.at(-1) ?? Infinity);
-    else if (words?.[0] === 'pop') this.packs.pop();
-    else this.packs.splice(-1, 1, size ?? Infinity);
   }
 
   private readUsing(pieces: readonly Piece[], doc: string | undefined, scope: Scope): void {
@@ -178,7 +159,7 @@ export class Header {
   }
 
   private struct(head: Documented & { name: string }, body: readonly Piece[], isPacked: boolean, scope: Scope): CType {
-    const pack = isPacked ? 1 : (this.packs.at(-1) ?? Infinity);
+    const pack = isPacked ? 1 : this.directives.pack;
     const declarations = [...declarationsOf(body)];
     const members = declarations.flatMap((declaration) => {
       const declared = this.readDeclaration(declaration, scope);

@@ -1,6 +1,7 @@
 import { createService, type RpcFunction, type Service } from '../../model/schema.ts';
 import type { Field, StructType } from '../../model/type.ts';
 import type { Diagnostics } from '../../syntax/diagnostics.ts';
+import { listOf } from '../../text/wording.ts';
 import { integer, type Member } from './c-types.ts';
 import { magicOf } from './magic.ts';
 import type { Prototype } from './prototype.ts';
@@ -35,13 +36,31 @@ function obstacleOf({ omission, params, result }: Prototype): string | undefined
   return obstacle ?? (names.size > params.length ? undefined : 'two of its parameters have one name');
 }
 
+/** One warning for all, because every command shows it. */
+function warnOfFlaws(prototypes: readonly Prototype[], diagnostics: Diagnostics): void {
+  const [first, ...others] = prototypes.filter((prototype) => prototype.flaw && !obstacleOf(prototype));
+  if (!first) return;
+  const likewise =
+    others.length > 0
+      ? ` So it is with ${listOf(
+          others.map(({ name }) => name),
+          'and',
+        )}.`
+      : '';
+  diagnostics.warning(
+    first.location,
+    `${first.name} ${first.flaw}, so the server that is generated from this header does not compile`,
+    `It is called as if that were mended.${likewise}`,
+  );
+}
+
 /** The one service of a header: its functions, then the two that every server has. */
 export function buildService(server: string, prototypes: readonly Prototype[], diagnostics: Diagnostics): Service {
   const texts = new Set<string>();
   const magics = new Set<number>();
 
   function build(prototype: Prototype): Omit<RpcFunction, 'service'>[] {
-    const { name, resultText, result, params, flaw, doc, location } = prototype;
+    const { name, resultText, result, params, doc, location } = prototype;
     const builtIn = BUILT_INS.includes(prototype);
     const text = `${resultText} simple_rpc::${builtIn ? '' : `${server}::`}${name}(${params.map((param) => param.text).join(', ')})`;
     if (texts.has(text)) return [];
@@ -50,11 +69,6 @@ export function buildService(server: string, prototypes: readonly Prototype[], d
     while (magics.has(id)) id = (id + 1) >>> 0;
     magics.add(id);
     const unusable = obstacleOf(prototype);
-    if (unusable) diagnostics.warning(location, `${name} cannot be called: ${unusable}`);
-    else if (flaw) {
-      const hint = "It is called as if that were mended. Check it against the server's own header.";
-      diagnostics.warning(location, `${name} ${flaw}, so simple-rpc-cpp cannot make a server of it`, hint);
-    }
     const returns = [
       ...params.filter(({ isInOut }) => isInOut),
       ...(result ? [{ name: 'return', cType: result }] : []),
@@ -62,6 +76,7 @@ export function buildService(server: string, prototypes: readonly Prototype[], d
     return [{ name, id, params: structOf(params), returns: structOf(returns), unusable, builtIn, doc, location }];
   }
 
+  warnOfFlaws(prototypes, diagnostics);
   const builtIns = BUILT_INS.flatMap(build);
   return createService({ name: server, words: [server], id: magicOf(server) }, [
     ...prototypes.flatMap(build),

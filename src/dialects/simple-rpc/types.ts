@@ -107,8 +107,7 @@ export class TypeTable {
     if (REFUSED.includes(node.name)) return type;
     const known = (): string[] => [...PRIMITIVES.map(typeName), ...this.structs.keys()];
     const nearest = this.suggestions++ < MOST_SUGGESTIONS ? closest(name, known()) : undefined;
-    const message = `the schema does not define ${name}, so functions that use it cannot be called`;
-    this.diagnostics.warning(node.start, message, nearest && `Did you mean ${nearest}?`);
+    if (nearest) this.diagnostics.warning(node.start, `the schema does not define ${name}`, `Did you mean ${nearest}?`);
     return type;
   }
 
