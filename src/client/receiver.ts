@@ -67,7 +67,8 @@ export class Receiver {
 
   /** `isAlone`: no other call is open, so what came until now answers nothing. */
   sent(bytes: Uint8Array, isAlone: boolean): void {
-    this.echoes.expect(bytes);
+    // After a handshake nothing frames a reply, and one may well begin with the very bytes that were sent.
+    if (this.options.echo || !this.options.protocol.handshake) this.echoes.expect(bytes);
     if (!isAlone) return;
     if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE) this.skipTo(this.queue.end);
     this.askedAt = this.position + this.queue.length;

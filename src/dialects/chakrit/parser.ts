@@ -156,7 +156,7 @@ class Parser {
   private result(): Reference {
     const { cursor } = this;
     const next = cursor.peek(1);
-    const isNextItem = this.startsItem() && next.kind === 'name' && !KEYWORDS.has(next.text);
+    const isNextItem = this.startsItem() && next.kind === 'name' && !ITEM_WORDS.includes(next.text);
     if (isNextItem || cursor.peek().kind !== 'name') cursor.unexpected('a return type', 'Write unit for none.');
     return this.reference('a return type');
   }

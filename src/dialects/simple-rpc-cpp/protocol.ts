@@ -102,10 +102,10 @@ export class SimpleRpcCppProtocol implements StreamProtocol {
   ): Reading {
     const { conversation, spans } = context;
     const { fn: chosen, signal } = conversation.last ?? {};
-    // The function's magic once more is the server's answer: first its ticket, then the end of an empty reply.
-    const isEcho =
-      chosen && magic === chosen.id && (signal === 'select' || (signal !== undefined && !hasParameters(chosen)));
-    if (isEcho) return NOISE;
+    // The function's magic once more, and then no other call, is the server's: its ticket, or an empty reply.
+    const isTicket =
+      magic === chosen?.id && end - start >= TICKET_BYTES && !this.byMagic.has(bytes.readUInt32LE(start + MAGIC_BYTES));
+    if (chosen && isTicket && (signal === 'select' || (signal === 'accept' && !hasParameters(chosen)))) return NOISE;
     if (chosen && signal !== undefined && (hasParameters(chosen) || (signal === 'accept' && start === end))) {
       return attempt(bytes, start, end, chosen, () => {
         const { value, end: last } = this.codec(chosen.params).decode(bytes, start, end, spans);

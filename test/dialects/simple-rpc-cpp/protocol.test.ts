@@ -39,6 +39,19 @@ test('takes a reply that comes a byte at a time', async () => {
   expect(result).toMatchObject({ status: 0, stdout: '{"return":-1}\n' });
 });
 
+test('takes no echo for granted when a reply begins with the arguments', async () => {
+  const ticket = 'ad7588e205000000';
+  const { url } = await scriptedDevice('tcp', async (end) => {
+    await end.write(GREETING);
+    await end.read(4);
+    await end.write(ticket);
+    await end.write(await end.read(5));
+    await new Promise(setImmediate);
+    await end.write(ticket);
+  });
+  expect((await cli(`${STAGE} --url ${url} stage rename_axis x`)).stdout).toBe('{"label":"x"}\n');
+});
+
 test('never takes the end of a longer value for the reply', async () => {
   const { status, stdout, stderr } = await moveAnswered((end) => end.write(`0100000002000000${TICKET}`));
   expect([status, stdout]).toEqual([1, '']);

@@ -64,11 +64,11 @@ struct Loop { Loop again }`;
   test('fails only the functions that reach a type of C++', async () => {
     const { schema, warnings } = await load(`namespace a::b
       struct Tree { vector<Node> nodes } struct Node { vector<Tree> trees; Blob blob } struct Plain { i8 x }
-      service S { grow(| Tree) plain(b::Plain) other(c::Plain) slip(Plian) }`);
+      service S { grow(| Tree) plain(b::Plain) other(cpp::Plain) slip(Plian) }`);
     expect(allFunctions(schema).map(({ unusable }) => unusable)).toEqual([
       'only C++ code knows how Blob is encoded',
       undefined,
-      'only C++ code knows how c::Plain is encoded',
+      'only C++ code knows how cpp::Plain is encoded',
       'only C++ code knows how Plian is encoded',
     ]);
     expect(warnings.map(({ hint }) => hint)).toEqual(['Did you mean Plain?']);
