@@ -1,0 +1,53 @@
+import type { Contract } from '../../model/dialect.ts';
+import { DecodeError } from '../../model/errors.ts';
+import type { CallId } from '../../model/message.ts';
+import type { ReadContext, Reading, StreamProtocol } from '../../model/protocol.ts';
+import type { RpcFunction } from '../../model/schema.ts';
+import type { Input, PlainMessages } from './messages.ts';
+
+/** A request is one frame or packet, and the next one back is its reply, unless ids pair them. */
+export function plainStream(messages: PlainMessages, contract: Contract): StreamProtocol {
+  const { convention } = messages;
+  const [request, reply] = (['client', 'device'] as const).map((side) =>
+    convention.envelope(side, convention.commands[0]?.fn),
+  );
+  const needsFraming = [request, reply].some((envelope) => envelope && contract.codec(envelope.type).openEnded);
+  const ids = reply && !reply.ids ? undefined : request?.ids;
+
+  function attempt(input: Input, read: () => Reading | undefined, fn?: RpcFunction): Reading {
+    if (needsFraming && !input.delimited) return { status: 'incomplete' };
+    try {
+      const reading = read();
+      // On a bare stream, a value of no bytes would be found everywhere.
+      const isEmpty = reading?.status === 'message' && reading.end === input.start && !input.delimited;
+      return !reading || isEmpty ? { status: 'noise' } : reading;
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      if (input.delimited) return { status: 'damaged', error, end: input.end, fn };
+      if (error.incomplete) return { status: 'incomplete', error, fn };
+      return { status: 'damaged', error, end: Math.min(input.end, Math.floor(error.bitOffset / 8) + 1), fn };
+    }
+  }
+
+  return {
+    kind: 'stream',
+    name: 'plain',
+    faults: messages.faults,
+    framing: needsFraming ? 'required' : undefined,
+    callId: ids?.nth,
+    hints: { timeout: 'Check that --framing and --crc are what the device uses.' },
+    encode: (message) => messages.encode(message),
+    read(bytes: Uint8Array, start: number, end: number, context: ReadContext): Reading {
+      const { conversation, delimited = false, spans } = context;
+      const input = { bytes, start, end, delimited, spans };
+      if (context.from === 'client') return attempt(input, () => messages.readRequest(input));
+      const asked = (id?: CallId): RpcFunction | undefined =>
+        (id === undefined ? conversation.oldest() : conversation.byId(id))?.fn;
+      return attempt(input, () => messages.readReply(input, asked), ids ? undefined : asked());
+    },
+    refuseUnknown(bytes: Uint8Array, start: number, end: number): Reading {
+      const input = { bytes, start, end, delimited: needsFraming };
+      return attempt(input, () => messages.refusal(input));
+    },
+  };
+}
