@@ -1,10 +1,14 @@
 import { DecodeError, type Fault } from '../model/errors.ts';
 import type { HttpHandler, HttpProtocol, HttpRequest, HttpResponse } from '../model/http.ts';
-import type { Message } from '../model/message.ts';
+import type { CallId, Message } from '../model/message.ts';
 import type { Device } from './device.ts';
 
 async function* each<T>(items: readonly T[]): AsyncGenerator<T> {
   yield* items;
+}
+
+async function* withId(messages: AsyncIterable<Message>, id: CallId | undefined): AsyncGenerator<Message> {
+  for await (const message of messages) yield { ...message, id };
 }
 
 /** Plays the device for a protocol in which a call is one HTTP exchange. */
@@ -18,7 +22,7 @@ export function serveHttp(device: Device, protocol: HttpProtocol): HttpHandler {
     try {
       const call = protocol.readRequest(request);
       if (!call) return refusal(`there is no function at ${request.method} ${request.url.pathname}`);
-      return device({ fn: call.fn, input: each(call.values), signal });
+      return withId(device({ fn: call.fn, input: each(call.values), signal }), call.id);
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       return refusal(`the request is malformed ${error.message}`, protocol.malformed);

@@ -1,5 +1,5 @@
 import type { Fault } from './errors.ts';
-import type { Message } from './message.ts';
+import type { CallId, Message } from './message.ts';
 import type { ProtocolBase, StreamProtocol } from './protocol.ts';
 import type { RpcFunction } from './schema.ts';
 import type { Spans } from './span.ts';
@@ -34,6 +34,8 @@ export interface HttpCall {
   readonly fn: RpcFunction;
   /** One value, or the messages of a client stream. */
   readonly values: readonly Value[];
+  /** Set by `readRequest` where a request has an id that its answer must repeat. */
+  readonly id?: CallId | undefined;
   /** What the user gave as `--url`. */
   readonly base: URL;
 }

@@ -113,5 +113,6 @@ export async function loadContract(loader: Loader): Promise<Contract> {
   const contract = await (await entry.import()).load(source, context);
   const { protocol = wantsPlain(loader.settings) ? PLAIN_PROTOCOL : undefined } = loader.settings.read(schemaOptions);
   if (protocol !== PLAIN_PROTOCOL) return contract;
-  throw new RpccError('usage', 'the plain protocol is not supported yet');
+  const { withPlain } = await import('../protocols/plain/plain.ts');
+  return withPlain(contract, context);
 }

@@ -15,6 +15,8 @@ export interface Command {
 export interface Commands {
   readonly services: readonly Service[];
   readonly commands: readonly Command[];
+  /** They were made from one request type, and are not the schema's own functions. */
+  readonly isDerived: boolean;
 }
 
 type Mapping = Omit<RpcFunction, 'service' | 'returns'> & Pick<Command, 'toBody' | 'fromBody'>;
@@ -38,7 +40,8 @@ export function ownCommands(
     ),
   );
   const functions = services.flatMap((service) => service.functions).filter(({ unusable }) => !unusable);
-  return { services, commands: functions.map((fn) => ({ fn, bodyType: fn.params, toBody: same, fromBody: same })) };
+  const commands = functions.map((fn) => ({ fn, bodyType: fn.params, toBody: same, fromBody: same }));
+  return { services, commands, isDerived: false };
 }
 
 /** A command for each member of the request's union or oneof, or else one for the request as a whole. */
@@ -55,7 +58,7 @@ export function derivedCommands(request: Type, reply: Type | undefined): Command
   const commands = mappings.map(({ toBody, fromBody }, index) => {
     return { fn: service.functions[index] as RpcFunction, bodyType: request, toBody, fromBody };
   });
-  return { services: [service], commands };
+  return { services: [service], commands, isDerived: true };
 }
 
 function mappingsOf(request: Type): Mapping[] {

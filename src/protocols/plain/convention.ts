@@ -47,7 +47,7 @@ function sideTypes(contract: Contract, settings: PlainSettings, side: Side): Sid
   const given = named(flag);
   const outer = wrapper ?? given;
   const envelope = outer && new Envelope(contract, outer, side, settings, wrapper !== undefined);
-  if (wrapper && given && given !== wrapper && envelope?.bodyType && envelope.bodyType !== given) {
+  if (wrapper && given && envelope?.bodyType && envelope.carried !== given) {
     throw new RpccError('usage', `--${flag}: ${typeName(wrapper)} has no field to carry ${typeName(given)}`, {
       hint: 'Name a field of that type, or of bytes, with --envelope-payload.',
     });

@@ -45,7 +45,9 @@ const USUAL_ERROR_FIELDS = ['error_code', 'errorCode', 'error'];
 /** The outermost message of one side. Where nothing wraps a request or a reply, it is its own envelope. */
 export class Envelope {
   readonly type: Type;
-  /** The type of what it carries; undefined where that travels as bytes. */
+  /** The type of its payload field, or its own if it has none. */
+  readonly carried: Type;
+  /** What of that the user gives or gets; undefined where the payload is bytes. */
   readonly bodyType: Type | undefined;
   readonly ids: CallIds | undefined;
   readonly errors: ErrorFields;
@@ -55,7 +57,7 @@ export class Envelope {
   private readonly method: FieldPath | undefined;
   private readonly payload: FieldPath | undefined;
   private readonly constants: readonly (readonly [FieldPath, Value])[];
-  /** The fields that are no part of the body, if there is no payload field. */
+  /** The fields inside the payload that are the envelope's business. */
   private readonly own: readonly FieldPath[];
 
   /** `isWrapper`: it was named as an envelope, so fields with the usual names need not be named. */
@@ -75,11 +77,14 @@ export class Envelope {
     const errors = side === 'device' ? this.errorPaths(settings['envelope-error'], isWrapper) : [];
     this.errors = new ErrorFields(errors, settings['envelope-ok']);
     this.constants = side === 'client' ? settings['envelope-set'].map((setting) => this.constant(setting)) : [];
-    this.own = [this.id, this.service, this.method, ...errors, ...this.constants.map(([path]) => path)].filter(
-      (path) => path !== undefined,
-    );
-    const carried = this.payload ? lastStep(this.payload).type : this.own.reduce(typeWithout, type);
-    this.bodyType = this.payload && carried.kind === 'bytes' ? undefined : carried;
+    const payload = this.payload ?? [];
+    this.own = [this.id, this.service, this.method, ...errors, ...this.constants.map(([path]) => path)]
+      .filter((path) => path !== undefined)
+      .filter((path) => path.length > payload.length && payload.every(({ name }, at) => name === path[at]?.name))
+      .map((path) => path.slice(payload.length));
+    this.carried = this.payload ? lastStep(this.payload).type : type;
+    this.bodyType =
+      this.payload && this.carried.kind === 'bytes' ? undefined : this.own.reduce(typeWithout, this.carried);
   }
 
   seal(head: Head, bodyType: Type, body: Value): Uint8Array {
@@ -115,19 +120,15 @@ export class Envelope {
   /** Undefined if the message is of a kind that carries none. Throws DecodeError. */
   bodyIn(opened: Opened, bodyType: Type, spans?: Spans): Value | undefined {
     const { value } = opened;
-    if (!this.payload) {
-      if (this.id && isOffPath(value, this.id)) return undefined;
-      return this.own.reduce(
-        (body, path) => (isThroughUnion(this.type, path) ? body : withValueAt(body, path, undefined)),
-        value,
-      );
-    }
-    const carried = this.fieldOf(value, this.payload);
-    if (this.bodyType || carried === undefined) return carried;
+    const payload = this.payload ?? [];
+    if (this.id && isOffPath(value, this.id)) return undefined;
+    const carried = this.payload ? this.fieldOf(value, payload) : value;
+    if (carried === undefined) return undefined;
+    if (this.bodyType) return this.own.reduce((body: Value, path) => withValueAt(body, path, undefined), carried);
     try {
       return this.unpack(opened, (carried ?? new Uint8Array()) as Uint8Array, bodyType, spans);
     } catch (error) {
-      throw within(error, showPath(this.payload));
+      throw within(error, showPath(payload));
     }
   }
 
@@ -164,7 +165,7 @@ export class Envelope {
   }
 
   private zero(type: Type): Value {
-    return this.contract.zeroValue?.(type) ?? zeroValue(type);
+    return (this.contract.zeroValue ?? zeroValue)(type);
   }
 
   private encode({ fn, id }: Head, content: Value): Uint8Array {
@@ -225,9 +226,4 @@ export class Envelope {
       throw new RpccError('usage', `--envelope-set ${name}: ${error.message}`, { hint: error.hint });
     }
   }
-}
-
-/** `typeWithout` leaves unions as they are, so their values keep such a field too. */
-function isThroughUnion(root: Type, path: FieldPath): boolean {
-  return root.kind === 'union' || path.slice(0, -1).some(({ type }) => type.kind === 'union');
 }

@@ -71,16 +71,18 @@ export function withValueAt(root: Value | undefined, [step, ...rest]: FieldPath,
   return fields;
 }
 
-/** A copy of a struct without the field. A struct that this leaves empty need not be given any more. */
-export function typeWithout(root: Type, [step, ...rest]: FieldPath): Type {
-  if (root.kind !== 'struct' || !step) return root;
-  const fields = root.fields.flatMap((field): Field[] => {
-    if (field.name !== step.name) return [field];
+/** A copy without the field or branch. A struct that this leaves empty need not be given any more. */
+export function typeWithout(root: Type, path: FieldPath): Type {
+  const [step, ...rest] = path;
+  if (root.kind === 'optional') return { ...root, item: typeWithout(root.item, path) };
+  const members = membersOf(root).flatMap((field): Field[] => {
+    if (field.name !== step?.name) return [field];
     if (rest.length === 0) return [];
     const type = typeWithout(field.type, rest);
     return [{ ...field, type, omissible: field.omissible || membersOf(type).length === 0 }];
   });
-  return { ...root, fields };
+  if (root.kind === 'union') return { ...root, branches: members };
+  return root.kind === 'struct' ? { ...root, fields: members } : root;
 }
 
 /** Fills in what the structs of a message need and lack. */

@@ -97,9 +97,8 @@ export function plainHttp(
     },
     readRequest({ method, url, body }: HttpRequest, spans?: Spans): Omit<HttpCall, 'base'> | undefined {
       if (method !== 'POST') return undefined;
-      // An envelope says more than a URL, in which a name may stand by chance.
-      const isWrapped = convention.commands.every(({ fn }) => fn.service.words.length === 0);
-      const candidates = isWrapped ? convention.commands : commandsAt(url, convention.commands);
+      // A union's tag says more than a URL, in which a name may stand by chance.
+      const candidates = convention.isDerived ? convention.commands : commandsAt(url, convention.commands);
       const { fn, id, values = {} } = messages.readRequest(inputOf(body, spans), candidates).message;
       return fn && { fn, id, values: [values] };
     },

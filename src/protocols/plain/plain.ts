@@ -1,25 +1,43 @@
+import type { Codec } from '../../model/codec.ts';
 import type { Contract, LoadContext } from '../../model/dialect.ts';
+import { RpccError } from '../../model/errors.ts';
 import type { Protocol } from '../../model/protocol.ts';
+import { allFunctions, type Schema } from '../../model/schema.ts';
+import type { Type } from '../../model/type.ts';
+import type { Value } from '../../model/value.ts';
+import { zeroValue } from '../../values/zero.ts';
 import { conventionOf } from './convention.ts';
 import { plainHttp } from './http.ts';
 import { PlainMessages } from './messages.ts';
 import { plainOptions } from './options.ts';
 import { plainStream } from './stream.ts';
 
+function typesOf(schema: Schema): Type[] {
+  const named = schema.types.map(({ type }) => type);
+  return named.concat(allFunctions(schema).flatMap(({ params, returns }) => [params, returns]));
+}
+
 /** Makes calls out of a schema's messages, for any dialect. Throws a `usage` error if the settings do not fit it. */
-export function withPlain(contract: Contract, context: LoadContext): Contract {
-  const settings = context.settings.read(plainOptions);
-  const convention = conventionOf(contract, settings);
+export function withPlain(contract: Contract, { settings, limits, url = '' }: LoadContext): Contract {
+  const options = settings.read(plainOptions);
+  const convention = conventionOf(contract, options);
   const messages = new PlainMessages(convention);
+  const schema = { ...contract.schema, services: convention.services };
+  // The arguments of a command are a part of a message, of which the dialect knows nothing.
+  const parts = new Set(typesOf(schema));
+  for (const type of typesOf(contract.schema)) parts.delete(type);
+  const ownZero = contract.zeroValue;
   return {
-    schema: { ...contract.schema, services: convention.services },
-    codec: (type) => contract.codec(type),
-    hash: contract.hash?.bind(contract),
-    zeroValue: contract.zeroValue?.bind(contract),
-    nativeJson: contract.nativeJson,
+    ...contract,
+    schema,
+    codec(type: Type): Codec {
+      if (parts.has(type)) throw new RpccError('usage', 'these values travel only inside a whole request or reply');
+      return contract.codec(type);
+    },
+    zeroValue: ownZero && ((type): Value => (parts.has(type) ? zeroValue(type) : ownZero(type))),
     async protocol(): Promise<Protocol> {
-      if (!/^https?:/i.test(context.url ?? '')) return plainStream(messages, contract);
-      return plainHttp(messages, context.limits, settings['request-content-type']);
+      if (/^https?:/i.test(url)) return plainHttp(messages, limits, options['request-content-type']);
+      return plainStream(messages, contract, /^(wss?|udp):/i.test(url));
     },
   };
 }

@@ -6,7 +6,7 @@ import type { RpcFunction } from '../../model/schema.ts';
 import type { Input, PlainMessages } from './messages.ts';
 
 /** A request is one frame or packet, and the next one back is its reply, unless ids pair them. */
-export function plainStream(messages: PlainMessages, contract: Contract): StreamProtocol {
+export function plainStream(messages: PlainMessages, contract: Contract, hasPackets: boolean): StreamProtocol {
   const { convention } = messages;
   const [request, reply] = (['client', 'device'] as const).map((side) =>
     convention.envelope(side, convention.commands[0]?.fn),
@@ -33,7 +33,7 @@ export function plainStream(messages: PlainMessages, contract: Contract): Stream
     kind: 'stream',
     name: 'plain',
     faults: messages.faults,
-    framing: needsFraming ? 'required' : undefined,
+    framing: needsFraming ? 'required' : hasPackets ? 'none' : undefined,
     callId: ids?.nth,
     hints: { timeout: 'Check that --framing and --crc are what the device uses.' },
     encode: (message) => messages.encode(message),
