@@ -93,8 +93,13 @@ describe('on a stream or in packets', () => {
     [ID, 'the device reported UNKNOWN (0)'],
     [`${ID} 12020a05 1801`, 'at byte 22, in payload.text: expected 5 bytes'],
   ])("reports an envelope's error, case %#", async (reply, message) => {
-    const run = await exchange('ws', `${EDITOR} --timeout 1 Files Open a`, OPEN, reply);
+    const run = await exchange('ws', `${EDITOR} Files Open a`, OPEN, reply);
     expect(run).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  });
+
+  test('an empty WebSocket message is a message too', async () => {
+    const run = await exchange('ws', `${FILES} Files Remove a`, '0a0161', '');
+    expect(run).toMatchObject({ status: 0, stdout: '{}\n' });
   });
 
   test('reaches into unions, and passes over what is no reply', async () => {

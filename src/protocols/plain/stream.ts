@@ -3,6 +3,7 @@ import { DecodeError } from '../../model/errors.ts';
 import type { CallId } from '../../model/message.ts';
 import type { ReadContext, Reading, StreamProtocol } from '../../model/protocol.ts';
 import type { RpcFunction } from '../../model/schema.ts';
+import type { Head } from './envelope.ts';
 import type { Input, PlainMessages } from './messages.ts';
 
 /** A request is one frame or packet, and the next one back is its reply, unless ids pair them. */
@@ -14,7 +15,7 @@ export function plainStream(messages: PlainMessages, contract: Contract, hasPack
   const needsFraming = [request, reply].some((envelope) => envelope && contract.codec(envelope.type).openEnded);
   const ids = reply && !reply.ids ? undefined : request?.ids;
 
-  function attempt(input: Input, read: () => Reading | undefined, fn?: RpcFunction): Reading {
+  function attempt(input: Input, read: () => Reading | undefined, call: Head = {}): Reading {
     if (needsFraming && !input.delimited) return { status: 'incomplete' };
     try {
       const reading = read();
@@ -23,9 +24,9 @@ export function plainStream(messages: PlainMessages, contract: Contract, hasPack
       return !reading || isEmpty ? { status: 'noise' } : reading;
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
-      if (input.delimited) return { status: 'damaged', error, end: input.end, fn };
-      if (error.incomplete) return { status: 'incomplete', error, fn };
-      return { status: 'damaged', error, end: Math.min(input.end, Math.floor(error.bitOffset / 8) + 1), fn };
+      if (input.delimited) return { status: 'damaged', error, end: input.end, ...call };
+      if (error.incomplete) return { status: 'incomplete', error, fn: call.fn };
+      return { status: 'damaged', error, end: Math.min(input.end, Math.floor(error.bitOffset / 8) + 1), ...call };
     }
   }
 
@@ -41,9 +42,13 @@ export function plainStream(messages: PlainMessages, contract: Contract, hasPack
       const { conversation, delimited = false, spans } = context;
       const input = { bytes, start, end, delimited, spans };
       if (context.from === 'client') return attempt(input, () => messages.readRequest(input));
-      const asked = (id?: CallId): RpcFunction | undefined =>
-        (id === undefined ? conversation.oldest() : conversation.byId(id))?.fn;
-      return attempt(input, () => messages.readReply(input, asked), ids ? undefined : asked());
+      // Which call a damaged reply belongs to is known once its id has been read.
+      const call: { fn?: RpcFunction; id?: CallId } = { fn: ids ? undefined : conversation.oldest()?.fn };
+      function asked(id: CallId | undefined): RpcFunction | undefined {
+        if (id === undefined) return conversation.oldest()?.fn;
+        return Object.assign(call, { id, fn: conversation.byId(id)?.fn }).fn;
+      }
+      return attempt(input, () => messages.readReply(input, asked), call);
     },
     refuseUnknown(bytes: Uint8Array, start: number, end: number): Reading {
       const input = { bytes, start, end, delimited: needsFraming };

@@ -133,5 +133,5 @@ test('a mangled schema loads or is refused', async () => {
     for (const [at, word] of changes) pieces[at % pieces.length] = ` ${word} `;
     await load(pieces.join('')).catch((error) => expect(error).toBeInstanceOf(RpccError));
   });
-  await fc.assert(property, { seed: 5, numRuns: Number(process.env.RUNS ?? 150) });
+  await fc.assert(property, { seed: 5, numRuns: 150 });
 });

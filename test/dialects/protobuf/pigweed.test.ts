@@ -24,7 +24,7 @@ async function pigweed(settings = {}) {
     protocol,
     read,
     functions: contract.schema.services[0].functions,
-    write: (message) => toHex(protocol.encode(message)),
+    write: (message) => toHex(protocol.encode({ fn: contract.schema.services[0].functions[0], ...message })),
   };
 }
 
@@ -61,7 +61,7 @@ test('the device refuses an unknown service as the real server does', async () =
 });
 
 test('frames for other addresses, other channels and other functions answer no call', async () => {
-  const reply = { kind: 'reply', from: 'device', fn, id: 1, values: {} };
+  const reply = { kind: 'reply', from: 'device', id: 1, values: {} };
   const far = await pigweed({ 'pigweed-address': 300 });
   expect(far.write(reply)).toMatch(/^7e580503/);
   expect(read(far.write(reply), 'device').status).toBe('noise');
@@ -73,7 +73,7 @@ test('frames for other addresses, other channels and other functions answer no c
 
 test('another framing carries the packet alone', async () => {
   const { write } = await pigweed({ framing: 'u8' });
-  expect(write({ kind: 'request', from: 'client', fn, values: { sensor_id: 7 } })).toBe(`12${READ.slice(6, -10)}`);
+  expect(write({ kind: 'request', from: 'client', values: { sensor_id: 7 } })).toBe(`12${READ.slice(6, -10)}`);
 });
 
 test('logs, plain text and a corrupted frame do not keep the reply from the caller', async () => {
