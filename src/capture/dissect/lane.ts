@@ -29,6 +29,7 @@ export class Lane {
   private received = 0;
   private receivedAtTick = 0;
   private retryAt = 0;
+  private hasPackets = false;
 
   constructor({ from, connection }: Chunk) {
     this.from = from;
@@ -68,6 +69,7 @@ export class Lane {
     const start = this.received;
     const last = this.marks.at(-1);
     this.received += bytes.length;
+    this.hasPackets ||= packet;
     this.queue.push(bytes);
     const continues =
       last && !packet && !last.packet && last.time === time && last.offset + start - last.start === offset;
@@ -83,6 +85,7 @@ export class Lane {
 
   /** The index at which the packet ends that starts at `index`, if one does. */
   packetEnd(index: number): number | undefined {
+    if (!this.hasPackets) return undefined;
     const { packet, start, end } = this.markOf(index);
     return packet && start === this.queue.origin + index ? end - this.queue.origin : undefined;
   }

@@ -63,7 +63,10 @@ export class StreamDissector implements ConnectionDissector {
 
   private run(ending: Ending): void {
     for (let lane = this.nextLane(); lane; lane = this.nextLane()) {
-      if (!this.step(lane, ending)) lane.wait();
+      const isAlone = this.lanes.every((other) => other === lane || other.unread === 0);
+      let hasStepped = this.step(lane, ending);
+      while (isAlone && hasStepped && lane.unread > 0) hasStepped = this.step(lane, ending);
+      if (!hasStepped) lane.wait();
     }
   }
 

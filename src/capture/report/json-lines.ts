@@ -7,7 +7,7 @@ import { toHex } from '../../text/hex.ts';
 import { jsonString } from '../../values/format-json.ts';
 import type { Frame, JunkFrame, MessageFrame, Place } from '../dissect/frame.ts';
 import { latencyOf, textOf } from './facts.ts';
-import { type ValueWriter, valueWriter } from './json-values.ts';
+import { ValueWriter } from './json-values.ts';
 import { Literal, type OutputBuffer } from './output-buffer.ts';
 
 const OFFSET = new Literal('{"offset":');
@@ -64,7 +64,7 @@ interface Template {
   readonly type: Type | undefined;
   readonly head: Literal;
   readonly headBeforeValues: Literal;
-  readonly writeValues: ValueWriter | undefined;
+  readonly values: ValueWriter | undefined;
 }
 
 function templateFor({ kind, fn }: Message, type: Type | undefined): Template {
@@ -73,7 +73,7 @@ function templateFor({ kind, fn }: Message, type: Type | undefined): Template {
     type,
     head: new Literal(head),
     headBeforeValues: new Literal(`${head},"values":`),
-    writeValues: type && valueWriter(type),
+    values: type && new ValueWriter(type),
   };
 }
 
@@ -82,6 +82,8 @@ export class JsonLines {
   private readonly output: OutputBuffer;
   private readonly filter: FieldFilter | undefined;
   private readonly templates = new Map<RpcFunction | undefined, (Template | undefined)[]>();
+  private latestFunction: RpcFunction | undefined;
+  private latestTemplates: (Template | undefined)[] = [];
   /** Neighbouring frames mostly come from one chunk. */
   private source: { readonly place: Place; readonly members: string } | undefined;
 
@@ -106,11 +108,11 @@ export class JsonLines {
 
   private writeMessage(message: Message): void {
     const { output, filter } = this;
-    const { type, head, headBeforeValues, writeValues } = this.templateOf(message);
+    const { type, head, headBeforeValues, values: writer } = this.templateOf(message);
     const { values } = message;
-    if (type && writeValues && values !== undefined) {
+    if (type && writer && values !== undefined) {
       output.literal(headBeforeValues);
-      writeValues(output, filter ? filterValue(type, values, filter) : values);
+      writer.write(output, filter ? filterValue(type, values, filter) : values);
     } else {
       output.literal(head);
     }
@@ -127,11 +129,12 @@ export class JsonLines {
 
   private templateOf(message: Message): Template {
     const { fn, kind, from } = message;
-    let known = this.templates.get(fn);
-    if (!known) {
-      known = [];
-      this.templates.set(fn, known);
+    if (fn !== this.latestFunction) {
+      this.templates.set(this.latestFunction, this.latestTemplates);
+      this.latestFunction = fn;
+      this.latestTemplates = this.templates.get(fn) ?? [];
     }
+    const known = this.latestTemplates;
     const index = kind === 'request' ? 0 : kind === 'reply' ? 1 : kind === 'error' ? 2 : from === 'client' ? 3 : 4;
     const type = payloadType(message);
     let template = known[index];

@@ -1,43 +1,53 @@
-import type { StructType, Type } from '../../model/type.ts';
+import type { Type } from '../../model/type.ts';
 import type { Fields, Value } from '../../model/value.ts';
 import { jsonFormatter, jsonString } from '../../values/format-json.ts';
 import { Literal, type OutputBuffer } from './output-buffer.ts';
 
-export type ValueWriter = (output: OutputBuffer, value: Value) => void;
-
-const CLOSE = '}'.charCodeAt(0);
-
-function structWriter({ fields }: StructType, general: ValueWriter): ValueWriter {
-  const members = fields.map(({ name, type }, index) => ({
-    name,
-    key: new Literal(`${index === 0 ? '{' : ','}${jsonString(name)}:`),
-    isInteger: type.kind === 'int',
-    format: jsonFormatter(type),
-  }));
-  return (output, value) => {
-    if (value === null) return general(output, value);
-    const start = output.length;
-    for (const { name, key, isInteger, format } of members) {
-      const item = (value as Fields)[name];
-      if (item === undefined) {
-        output.length = start;
-        return general(output, value);
-      }
-      output.literal(key);
-      if (isInteger && typeof item === 'number') output.integer(item);
-      else output.text(format(item));
-    }
-    output.character(CLOSE);
-  };
+interface Member {
+  readonly name: string;
+  readonly key: Literal;
+  readonly isInteger: boolean;
+  format(value: Value): string;
 }
 
+const CLOSE = new Literal('}');
+
 /** Writes what `formatJson` gives, without building strings for the outermost fields, which are all that most frames have. */
-export function valueWriter(type: Type): ValueWriter {
-  const format = jsonFormatter(type);
-  const general: ValueWriter = (output, value) => output.text(format(value));
-  const isPlain =
-    type.kind === 'struct' &&
-    type.fields.length > 0 &&
-    type.fields.every(({ name, omissible }) => !omissible && !(name in Object.prototype));
-  return isPlain ? structWriter(type, general) : general;
+export class ValueWriter {
+  private readonly format: (value: Value) => string;
+  private readonly members: readonly Member[];
+
+  constructor(type: Type) {
+    this.format = jsonFormatter(type);
+    this.members = (type.kind === 'struct' ? type.fields : []).map((field, index) => ({
+      name: field.name,
+      key: new Literal(`${index === 0 ? '{' : ','}${jsonString(field.name)}:`),
+      isInteger: field.type.kind === 'int',
+      format: jsonFormatter(field.type),
+    }));
+  }
+
+  write(output: OutputBuffer, value: Value): void {
+    const start = output.length;
+    if (this.members.length > 0 && this.writeFields(output, value as Fields)) return;
+    output.length = start;
+    output.text(this.format(value));
+  }
+
+  /** False unless the value has all fields, in the schema's order. */
+  private writeFields(output: OutputBuffer, fields: Fields): boolean {
+    const { members } = this;
+    let index = 0;
+    // Only in such a loop is looking up a field by a name that varies fast.
+    for (const name in fields) {
+      const member = members[index++];
+      const item = fields[name];
+      if (member?.name !== name || item === undefined) return false;
+      output.literal(member.key);
+      if (member.isInteger && typeof item === 'number') output.integer(item);
+      else output.text(member.format(item));
+    }
+    output.literal(CLOSE);
+    return index === members.length;
+  }
 }

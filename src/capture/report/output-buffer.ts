@@ -1,60 +1,51 @@
-/** Text that is written often, ready to be copied four bytes at a time. */
+/** Text that is written often, ready to be copied eight bytes at a time. It must not hold DEL, which could make a NaN. */
 export class Literal {
   readonly length: number;
-  readonly words: Int32Array;
+  readonly words: number[];
 
   constructor(text: string) {
     const bytes = Buffer.from(text);
-    const padded = Buffer.concat([bytes], Math.ceil(bytes.length / 4) * 4);
+    const padded = Buffer.concat([bytes, Buffer.alloc(-bytes.length & 7, ' ')]);
     this.length = bytes.length;
-    this.words = Int32Array.from({ length: padded.length / 4 }, (_, index) => padded.readInt32LE(index * 4));
+    this.words = Array.from({ length: padded.length / 8 }, (_, index) => padded.readDoubleLE(index * 8));
   }
 }
 
 const CAPACITY = 80 * 1024;
-const LONGEST_INTEGER = 11;
-const ZERO = 0x30;
-const MINUS = 0x2d;
 /** Below this, a loop beats the call into Node. */
 const SHORT_TEXT = 24;
+
+/** The characters of a number below 10,000 with leading zeros, the first in the lowest byte. */
+function fourDigits(value: number): number {
+  const hundreds = (value * 5243) >> 19;
+  const pairs = hundreds | ((value - hundreds * 100) << 16);
+  const tens = (Math.imul(pairs, 103) >> 10) & 0x000f000f;
+  return tens | ((pairs - tens * 10) << 8) | 0x30303030;
+}
 
 /** Collects output as bytes. Joining strings and encoding them takes longer than decoding the frames does. */
 export class OutputBuffer {
   length = 0;
+  private capacity = CAPACITY;
   private bytes = Buffer.allocUnsafeSlow(CAPACITY);
   private view = new DataView(this.bytes.buffer);
 
   literal({ words, length }: Literal): void {
-    this.reserve(length + 3);
-    const { view, length: at } = this;
-    for (let index = 0; index < words.length; index++) view.setInt32(at + 4 * index, words[index] as number, true);
+    const at = this.length;
+    if (at + length + 8 > this.capacity) this.grow(length + 8);
+    const { view } = this;
+    for (let index = 0; index < words.length; index++) view.setFloat64(at + 8 * index, words[index] as number, true);
     this.length = at + length;
   }
 
-  /** One ASCII character, by its code. */
-  character(code: number): void {
-    this.reserve(1);
-    this.bytes[this.length++] = code;
-  }
-
   integer(value: number): void {
-    if (value > 0x7fffffff || value < -0x7fffffff) return this.text(String(value));
-    this.reserve(LONGEST_INTEGER);
-    const { bytes } = this;
-    if (value < 0) bytes[this.length++] = MINUS;
-    let rest = Math.abs(value) | 0;
-    let at = this.length + 1;
-    for (let power = 10; power <= rest; power *= 10) at++;
-    this.length = at;
-    do {
-      const tens = (rest / 10) | 0;
-      bytes[--at] = ZERO + rest - tens * 10;
-      rest = tens;
-    } while (rest > 0);
+    if (value >= 1e8 || value <= -1e8) this.text(String(value));
+    else this.shortInteger(value | 0);
   }
 
   text(text: string): void {
-    this.reserve(text.length > CAPACITY ? Buffer.byteLength(text) : 3 * text.length);
+    const room = text.length > CAPACITY ? Buffer.byteLength(text) : 3 * text.length;
+    if (this.length + room > this.capacity) this.grow(room);
     const { bytes, length } = this;
     let index = 0;
     if (text.length < SHORT_TEXT) {
@@ -70,16 +61,29 @@ export class OutputBuffer {
     this.length = 0;
     // A few lines that wait for a slow reader must not hold on to a whole buffer.
     if (length < CAPACITY / 2) return Buffer.from(bytes.subarray(0, length));
-    this.renew(CAPACITY);
+    this.grow(CAPACITY);
     return bytes.subarray(0, length);
   }
 
-  private reserve(room: number): void {
-    if (this.length + room > this.bytes.length) this.renew(2 * this.length + room);
+  /** Of at most eight digits. */
+  private shortInteger(value: number): void {
+    let at = this.length;
+    if (at + 9 > this.capacity) this.grow(9);
+    const { view } = this;
+    if (value < 0) view.setUint8(at++, 0x2d);
+    const size = value < 0 ? -value : value;
+    const high = (size / 10_000) | 0;
+    const first = high === 0 ? size : high;
+    const zeros = first < 10 ? 3 : first < 100 ? 2 : first < 1000 ? 1 : 0;
+    view.setInt32(at, fourDigits(first) >> (8 * zeros), true);
+    at += 4 - zeros;
+    if (high !== 0) view.setInt32(at, fourDigits(size - high * 10_000), true);
+    this.length = high === 0 ? at : at + 4;
   }
 
-  private renew(capacity: number): void {
-    const bytes = Buffer.allocUnsafeSlow(capacity);
+  private grow(room: number): void {
+    this.capacity = 2 * this.length + room;
+    const bytes = Buffer.allocUnsafeSlow(this.capacity);
     this.bytes.copy(bytes, 0, 0, this.length);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
