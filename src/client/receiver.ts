@@ -83,6 +83,9 @@ export class Receiver {
 
   /** `whole`: the transport vouches that the chunk is exactly one message. */
   push(chunk: Uint8Array, whole: boolean): void {
+    // A protobuf message whose fields are all zero is a packet of no bytes.
+    const empty = whole && chunk.length === 0 ? this.read(chunk, 0, 0, true) : undefined;
+    if (empty?.status === 'message') this.owner.deliver(empty.message, chunk);
     this.queue.push(chunk);
     this.drain(whole);
   }

@@ -73,6 +73,7 @@ class LinkServer {
     const { queue, conversation } = this;
     const { protocol, packetsDelimit } = this.options;
     const delimited = packetsDelimit && this.link.packets;
+    if (delimited && chunk.length === 0) this.takeEmptyRequest(true);
     queue.push(chunk);
     while (queue.length > 0) {
       const { bytes, start, end } = queue;
@@ -101,11 +102,12 @@ class LinkServer {
     }
   }
 
-  /** A request may have no bytes, when the handshake has said all. */
-  private takeEmptyRequest(): void {
+  /** A request may have no bytes, when the handshake has said all or a packet is empty. */
+  private takeEmptyRequest(delimited = false): void {
     const reading = this.options.protocol.read(new Uint8Array(), 0, 0, {
       from: 'client',
       conversation: this.conversation,
+      delimited,
     });
     if (reading.status === 'message') this.handle(reading.message);
   }
