@@ -42,7 +42,7 @@ export const zserio: Dialect = {
       protocol: async () => undefined,
       zeroValue(type: Type): Value {
         const shape = shapes.get(type);
-        return (shape && plainestValue(shape, rootArguments(shape, context), limits)) ?? zeroValue(type);
+        return shape ? plainestValue(shape, rootArguments(shape, context), limits) : zeroValue(type);
       },
       nativeJson: {
         format: (type, value) => formatNativeJson(shapes, type, value),

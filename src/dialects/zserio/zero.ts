@@ -24,9 +24,9 @@ const LONGEST_FILLER = 256;
 
 /**
  * The plainest value that keeps the schema's rules: defaults and zeros, except where a constraint, a choice or a width
- * needs more. It is found by trial, one obstacle at a time. Undefined if that fails within `max-items` steps.
+ * needs more. It is found by trial, one obstacle at a time. Throws ValueError if none turns up in `max-items` steps.
  */
-export function plainestValue(shape: Shape, args: Arguments, limits: Limits): Value | undefined {
+export function plainestValue(shape: Shape, args: Arguments, limits: Limits): Value {
   const budget = { left: limits['max-items'] };
   const overcome = new Set<object>();
   let trial: Trial | undefined = new Trial(new Map(), budget, limits).run(shape, args);
@@ -35,14 +35,17 @@ export function plainestValue(shape: Shape, args: Arguments, limits: Limits): Va
     const options = alternatives(trial.picks, trial.obstacle);
     trial = undefined;
     for (const picks of options) {
-      if (budget.left <= 0) return undefined;
+      if (budget.left <= 0) break;
       const next = new Trial(picks, budget, limits).run(shape, args);
       if (next.obstacle && overcome.has(next.obstacle.rule)) continue;
       trial = next;
       break;
     }
   }
-  return trial?.value;
+  if (trial?.value !== undefined) return trial.value;
+  throw new ValueError(`found no plain value that keeps the rules of ${shape.type.name}`, {
+    hint: 'Give a value of your own; the mock takes one with --replies.',
+  });
 }
 
 function* alternatives(picks: Picks, { suspects, numbers }: Obstacle): Generator<Picks> {

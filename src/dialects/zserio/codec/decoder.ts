@@ -42,11 +42,19 @@ function compoundReader(compound: Compound): ReadCompound {
   return read;
 }
 
+/** Makes plain objects. Unlike `{}`, a constructor learns how many fields they get, and allocates each in one piece. */
+function recordClass(): new () => Fields {
+  function Record(): void {}
+  Record.prototype = Object.prototype;
+  return Record as unknown as new () => Fields;
+}
+
 function structReader(compound: Compound): ReadCompound {
   const { members } = compound;
   const readers = members.map((member) => fieldReader(compound, member));
+  const Record = recordClass();
   return (reader, args, packing) => {
-    const fields: Fields = {};
+    const fields = new Record();
     let index = 0;
     try {
       for (; index < members.length; index++) {
@@ -143,6 +151,7 @@ function constrained({ name, constraint }: Member, read: ReadMember): ReadMember
 function memberReader(member: Member): ReadMember {
   const { name, shape } = member;
   if (member.node.array) return arrayReader(member);
+  if (shape.kind === 'int') return (reader, _, __, packing) => readInt(reader, name, packing, shape);
   if (shape.kind !== 'compound' && shape.kind !== 'dynamic') {
     const read = scalarReader(shape);
     return (reader, _, __, packing) => read(reader, name, packing);

@@ -27,6 +27,7 @@ export class Draft {
   private readonly steps: Step[] = [];
   private readonly slots = new Map<Place['holder'], Map<Place['key'], Slot>>();
   private readonly limits: Limits;
+  private madeUp = 0;
 
   constructor(limits: Limits) {
     this.limits = limits;
@@ -42,9 +43,15 @@ export class Draft {
     throw new ValueError(`${reason} (at bit ${this.run(this.steps.slice(0, mark)).position})`, { hint });
   }
 
+  /** Items for an array of offsets that was left out. */
   zeros(length: Int): number[] {
-    const most = this.limits['max-list-length'];
-    if (length > most) this.fail(`${length} items pass the limit of ${most}`, this.mark, limitHint('max-list-length'));
+    const admit = (items: Int, limit: keyof Limits): void => {
+      const most = this.limits[limit];
+      if (items > most) this.fail(`${items} items pass the limit of ${most}`, this.mark, limitHint(limit));
+    };
+    this.madeUp += Number(length);
+    admit(length, 'max-list-length');
+    admit(this.madeUp, 'max-items');
     return new Array(Number(length)).fill(0);
   }
 

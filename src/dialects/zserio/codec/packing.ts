@@ -9,7 +9,6 @@ const WIDTH_BITS = 6;
 const WIDEST_DELTA = 62;
 const NOT_PACKED = -1;
 
-const add = INTEGER['+'];
 const subtract = INTEGER['-'];
 
 /** What the descriptor's number means: a delta has a sign too, unless all are zero. */
@@ -51,16 +50,19 @@ export class PackingContext {
 
   /** Follows `begin`. */
   read(reader: BitReader, { form, type }: IntShape): Int {
-    const { deltaBits } = this;
+    const { deltaBits, previous } = this;
     if (!this.started || deltaBits === NOT_PACKED) {
       this.started = true;
       this.previous = form.read(reader);
       return this.previous;
     }
-    const value = deltaBits === 0 ? this.previous : add(this.previous, reader.int(deltaBits, true));
+    if (deltaBits === 0) return previous;
+    const delta = reader.int(deltaBits, true);
+    const sum = typeof previous === 'number' && typeof delta === 'number' ? previous + delta : Number.NaN;
+    const value = Number.isSafeInteger(sum) ? sum : INTEGER['+'](previous, delta);
     if (value < type.min || value > type.max) {
       const range = `${type.min} to ${type.max} (${type.name})`;
-      reader.fail(`expected ${range}, got ${value} by a delta from ${this.previous}`, reader.position - deltaBits);
+      reader.fail(`expected ${range}, got ${value} by a delta from ${previous}`, reader.position - deltaBits);
     }
     this.previous = value;
     return value;
