@@ -6,6 +6,7 @@ import { INTEGER } from './arithmetic.ts';
 import { argumentsFor, lengthOf, selectedBranch, sizedShape } from './codec/rules.ts';
 import { fromOperand } from './operand.ts';
 import type { Arguments, Compound, Expression, Member, Operand, Shape } from './shape.ts';
+import { withinStack } from './stack.ts';
 
 /** Values to use in place of zero. For a compound, the number picks a union's branch; for an array, its length. */
 type Picks = ReadonlyMap<Member, Int>;
@@ -113,7 +114,8 @@ class Trial {
   run(shape: Shape, args: Arguments): this {
     this.budget.left -= this.picks.size;
     try {
-      this.value = shape.kind === 'compound' ? this.compound(shape, args, 0) : plainScalar(shape);
+      this.value =
+        shape.kind === 'compound' ? withinStack('value', () => this.compound(shape, args, 0)) : plainScalar(shape);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       const { rule, path } = this;

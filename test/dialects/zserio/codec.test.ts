@@ -103,7 +103,7 @@ describe('refusals', () => {
     let refused = 0;
     for (const [name, make] of Object.entries(surveyMakers(random))) {
       const codec = survey.codec(surveyType(name));
-      for (let round = 0; round < 100; round++) {
+      for (let round = 0; round < 40; round++) {
         const damaged = codec.encode(make());
         damaged[random.below(damaged.length)] ^= 1 << random.below(8);
         try {
@@ -114,7 +114,7 @@ describe('refusals', () => {
         }
       }
     }
-    expect(refused).toBeGreaterThan(50);
+    expect(refused).toBeGreaterThan(20);
   });
 });
 

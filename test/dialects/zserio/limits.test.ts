@@ -18,8 +18,12 @@ describe('schemas', () => {
       `struct S { bool a; function bool f0() { return a; } ${lines(1500, (n) => `function bool f${n + 1}() { return f${n}(); }`)} };`,
     ],
     ['a template without end', 'struct A<T> { optional A<A<T>> next; }; subtype A<bool> B;'],
-  ])('%s stop at --max-depth, even at its highest', async (_, text) => {
-    expect((await faults(text, DEEPEST))[0]).toContain('nested more than 1000 deep');
+  ])('%s stop at --max-depth, and fail cleanly at its highest', async (_, text) => {
+    expect((await faults(text))[0]).toContain('nested more than 200 deep');
+    await expect(load(text, DEEPEST)).rejects.toMatchObject({
+      exitStatus: 2,
+      message: expect.stringContaining('nested'),
+    });
   });
 
   test.each([
@@ -60,7 +64,7 @@ describe('values', () => {
     ['Blob', '83ffffffff', 'max-message-size'],
     ['Chain', 'ff'.repeat(200), 'max-depth'],
   ])('reading a %s stops at its limit', async (name, hex, limit) => {
-    const contract = await load(text, { ...DEEPEST, 'max-items': 50_000 });
+    const contract = await load(text, { 'max-items': 50_000 });
     expect(() => decode(contract, name, hex)).toThrow(naming(limit));
   });
 
@@ -72,13 +76,22 @@ describe('values', () => {
     expect(() => encode(contract, name, data)).toThrow(naming(limit));
   });
 
-  test('the deepest that --max-depth can allow is read, written and printed', async () => {
+  test('one that is 400 deep is read, written and printed', async () => {
     const contract = await load(text, DEEPEST);
     const type = typeOf(contract, 'Chain');
-    const input = Uint8Array.from({ length: 125 }, (_, index) => (index < 124 ? 0xff : 0xfe));
+    const input = Uint8Array.from({ length: 50 }, (_, index) => (index < 49 ? 0xff : 0xfe));
     const { value } = contract.codec(type).decode(input, 0, input.length);
     expect(contract.codec(type).encode(value)).toEqual(input);
-    expect(contract.nativeJson.format(type, value).match(/next/g)).toHaveLength(1000);
+    expect(contract.nativeJson.format(type, value).match(/next/g)).toHaveLength(400);
+  });
+
+  test('one that is too deep for the stack is refused', async () => {
+    const contract = await load(text);
+    let value = { next: null };
+    for (let depth = 0; depth < 50_000; depth++) value = { next: value };
+    expect(() => contract.codec(typeOf(contract, 'Chain')).encode(value)).toThrow(
+      expect.objectContaining({ exitStatus: 2 }),
+    );
   });
 
   test('the search for a stand-in gives up on one that is too large', async () => {

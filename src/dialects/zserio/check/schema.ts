@@ -6,6 +6,7 @@ import type { Diagnostics } from '../../../syntax/diagnostics.ts';
 import { quote } from '../../../text/escape.ts';
 import { fromOperand } from '../operand.ts';
 import { RAW_BYTES, type Shape } from '../shape.ts';
+import { withinStack } from '../stack.ts';
 import type { FileNode, Named, PubsubNode, ServiceNode, TypeRef } from '../syntax/ast.ts';
 import { checkCompound } from './compounds.ts';
 import { constantOf } from './constants.ts';
@@ -28,8 +29,10 @@ export function checkSchema(files: readonly FileNode[], diagnostics: Diagnostics
   const faults = new Faults(diagnostics, limits);
   const resolver = new Resolver(new Packages(files, faults), faults);
   const listing = new Listing(resolver);
-  for (const declared of resolver.packages.declared) faults.attempt(() => listing.add(declared));
-  for (const compound of resolver.compounds.keys()) faults.attempt(() => checkCompound(resolver, compound));
+  withinStack('source', () => {
+    for (const declared of resolver.packages.declared) faults.attempt(() => listing.add(declared));
+    for (const compound of resolver.compounds.keys()) faults.attempt(() => checkCompound(resolver, compound));
+  });
   const compounds = [...resolver.compounds.keys()];
   checkPlacement(compounds, entry.version, diagnostics);
   diagnostics.throwIfErrors();

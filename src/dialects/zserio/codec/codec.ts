@@ -4,6 +4,7 @@ import { DecodeError, ValueError } from '../../../model/errors.ts';
 import type { Spans } from '../../../model/span.ts';
 import type { Value } from '../../../model/value.ts';
 import { type Arguments, RAW_BYTES, type Shape } from '../shape.ts';
+import { withinStack } from '../stack.ts';
 import { BitReader } from './bit-reader.ts';
 import { BitWriter } from './bit-writer.ts';
 import { readRoot } from './decoder.ts';
@@ -26,7 +27,7 @@ export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Ar
     },
     encode(value: Value): Uint8Array {
       const draft = new Draft(context.limits);
-      writeValue(draft, shape, value, argumentsOf());
+      withinStack('value', () => writeValue(draft, shape, value, argumentsOf()));
       const bytes = draft.finish();
       for (const message of draft.dropped) {
         if (!warned.has(message)) context.warn({ severity: 'warning', message });
@@ -38,7 +39,7 @@ export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Ar
       const args = argumentsOf();
       const reader = new BitReader(bytes, start, end, context.limits, spans);
       try {
-        const value = readRoot(reader, shape, args);
+        const value = withinStack('decode', () => readRoot(reader, shape, args));
         reader.align(8);
         return { value, end: reader.absolute() / 8 };
       } catch (error) {

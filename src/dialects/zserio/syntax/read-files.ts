@@ -3,12 +3,14 @@ import type { LoadContext } from '../../../model/dialect.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
 import { findImport, type Import, parseWithImports } from '../../../syntax/imports.ts';
+import { withinStack } from '../stack.ts';
 import type { FileNode, ImportNode } from './ast.ts';
 import { parseFile } from './parse-file.ts';
 
 /** Parses a schema and all that it imports, the entry file first, and checks that packages match their paths. */
 export function readFiles(source: Source, context: LoadContext, diagnostics: Diagnostics): FileNode[] {
-  const parse = (text: Source): FileNode => parseFile(text, diagnostics, context.limits['max-depth']);
+  const parse = (text: Source): FileNode =>
+    withinStack('source', () => parseFile(text, diagnostics, context.limits['max-depth']));
   const entry = parse(source);
   const pathOf = (name: string): string => name.replaceAll('.', sep) + (extname(source.path) || '.zs');
   const folders = [sourceRoot(entry, pathOf, context, diagnostics), ...context.includes];
