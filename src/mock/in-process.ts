@@ -15,8 +15,7 @@ export async function dialMock(
 ): Promise<Dialer> {
   const device = await createDevice(context, protocol);
   return async (): Promise<Link> => {
-    // Each write arrives as one chunk, so the pair can stand in for a transport with packets.
-    const [near, far] = createLinkPair('mock:').map((link) => ({ ...link, packets: packetsDelimit })) as [Link, Link];
+    const [near, far] = createLinkPair('mock:', packetsDelimit ? 'packets' : 'bytes');
     serveLink(far, { device, protocol, packetsDelimit, warn: context.warn });
     return near;
   };

@@ -14,8 +14,11 @@ export interface Contract {
   readonly schema: Schema;
   /** For a named type, or a function's `params` or `returns`. Built on first use. */
   codec(type: Type): Codec;
-  /** The one that was asked for, or else the one the schema and the URL suggest. Undefined if there is none. */
-  protocol(): Promise<Protocol | undefined>;
+  /**
+   * The one that was asked for, or else the one the schema and the URL suggest. Undefined if there is none.
+   * `url` is where the bytes travel, if that is not `--url`.
+   */
+  protocol(url?: string): Promise<Protocol | undefined>;
   /** The fingerprint that the format's own tools compute. */
   hash?(): Promise<string>;
   /** A value to stand in for real data, where plain zeros would break the schema's rules. */

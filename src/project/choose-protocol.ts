@@ -13,7 +13,7 @@ export interface Wire {
 
 /** The contract's protocol inside the framing that the user or the transport calls for. */
 export async function chooseWire(contract: Contract, settings: Settings, url: string | undefined): Promise<Wire> {
-  const protocol = await contract.protocol();
+  const protocol = await contract.protocol(url);
   if (!protocol) {
     throw new RpccError('usage', `a ${contract.schema.dialect} schema does not say how its calls travel`, {
       hint: 'Pass --protocol plain, or work on bare values with --type.',

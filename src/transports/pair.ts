@@ -31,11 +31,11 @@ function channelBetween(near: End, far: End, inbox: Inbox): Channel {
 }
 
 /** Two links in this process: what is written to one is read from the other. */
-export function createLinkPair(name: string): [Link, Link] {
+export function createLinkPair(name: string, carries: 'bytes' | 'packets' = 'bytes'): [Link, Link] {
   const a: End = { isReading: true };
   const b: End = { isReading: true };
   return [
-    createLink(name, 'bytes', (inbox) => channelBetween(a, b, inbox)),
-    createLink(name, 'bytes', (inbox) => channelBetween(b, a, inbox)),
+    createLink(name, carries, (inbox) => channelBetween(a, b, inbox)),
+    createLink(name, carries, (inbox) => channelBetween(b, a, inbox)),
   ];
 }

@@ -169,6 +169,7 @@ describe('as the device', () => {
 
   test.each([
     [`${NUMBERED} dim 3`, '{}'],
+    ['--schema fixtures/plain/lamp.proto --request-type Nothing --reply-type Nothing --framing none Nothing', '{}'],
     [`${EDITOR} --framing slip Files Remove a`, '{}'],
     [`${WRAPPED} Put k ff`, '{"Found":{"value":null}}'],
     [`${VALVE} --framing hdlc --crc crc32 Shut`, '{"degrees":0}'],

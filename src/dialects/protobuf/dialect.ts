@@ -24,9 +24,9 @@ export const protobuf: Dialect = {
         codecs.set(type, codec);
         return codec;
       },
-      async protocol(): Promise<Protocol | undefined> {
+      async protocol(url = context.url ?? ''): Promise<Protocol | undefined> {
         if (context.protocol === undefined && schema.services.length === 0) return undefined;
-        if (!/^https?:/i.test(context.url ?? '')) return pigweedProtocol(schema, items, context);
+        if (!/^https?:/i.test(url)) return pigweedProtocol(schema, items, context);
         throw new RpccError('usage', 'pw_rpc does not run over HTTP', {
           hint: 'To post each request as it is, pass --protocol plain. For gRPC, use grpcurl.',
         });

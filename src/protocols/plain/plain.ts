@@ -18,7 +18,7 @@ function typesOf(schema: Schema): Type[] {
 }
 
 /** Makes calls out of a schema's messages, for any dialect. Throws a `usage` error if the settings do not fit it. */
-export function withPlain(contract: Contract, { settings, limits, url = '' }: LoadContext): Contract {
+export function withPlain(contract: Contract, { settings, limits, url: given = '' }: LoadContext): Contract {
   const options = settings.read(plainOptions);
   const convention = conventionOf(contract, options);
   const messages = new PlainMessages(convention);
@@ -35,7 +35,7 @@ export function withPlain(contract: Contract, { settings, limits, url = '' }: Lo
       return contract.codec(type);
     },
     zeroValue: ownZero && ((type): Value => (parts.has(type) ? zeroValue(type) : ownZero(type))),
-    async protocol(): Promise<Protocol> {
+    async protocol(url = given): Promise<Protocol> {
       if (/^https?:/i.test(url)) return plainHttp(messages, limits, options['request-content-type']);
       return plainStream(messages, contract, /^(wss?|udp):/i.test(url));
     },
