@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { PassThrough } from 'node:stream';
 import { run } from '../../src/cli/run.ts';
 import { Interrupted } from '../../src/cli/terminal.ts';
@@ -20,7 +21,7 @@ export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_
     width,
     style: PLAIN,
     write(text) {
-      output[name] += typeof text === 'string' ? text : Buffer.from(text).toString('latin1');
+      output[name] += typeof text === 'string' ? text : Buffer.from(text).toString(isUtf8(text) ? 'utf8' : 'latin1');
       wake();
       return true;
     },
