@@ -31,7 +31,7 @@ type Report struct {
   counters: map<str><u32> events: list<Event>
 }`;
 
-/** About 230 bytes, which fit the buffer that Bebop's runtime reuses: its best case. */
+/** About 210 bytes, which fit the buffer that Bebop's runtime reuses: its best case. */
 const REPORT = {
   sequence: 123_456_789_012,
   site: { name: 'Roof of hall 3', position: { lat: 52.52, lon: 13.405 } },
@@ -54,6 +54,7 @@ function bebopPeer() {
     entry: bebopEntry,
     text: BEBOP_SCHEMA,
     input: { ...REPORT, station: '81c6987b-48b7-495f-ad01-ec20cc5f5be1', at: '2024-02-29T12:34:56.789Z' },
+    Bytes: Buffer,
     convert: toBebop,
     encode: Report.encode,
     // Its `decode` also copies and freezes the record.
@@ -72,6 +73,8 @@ function barePeer() {
     entry: bareEntry,
     text: BARE_SCHEMA,
     input,
+    // It misreads a Buffer, which is what sockets and files give.
+    Bytes: Uint8Array,
     convert: toBare,
     encode: encodeReport,
     decode: decodeReport,
@@ -102,13 +105,13 @@ function race(ours, theirs, rounds, calls) {
 /** A row for each peer and direction: the median rates, in records a second, and ours divided by the peer's. */
 export async function measureRecords({ rounds = 15, calls = 50_000 } = {}) {
   const rows = [];
-  for (const { name, entry, text, input, convert, encode, decode } of [bebopPeer(), barePeer()]) {
+  for (const { name, entry, text, input, Bytes, convert, encode, decode } of [bebopPeer(), barePeer()]) {
     const contract = await loadContract(entry, { text });
     const type = typeOf(contract, 'Report');
     const codec = contract.codec(type);
     const value = checkValue(type, input);
     const peerValue = convert(type, value);
-    const bytes = encode(peerValue).slice();
+    const bytes = Bytes.from(encode(peerValue));
     const ours = { decode: () => codec.decode(bytes, 0, bytes.length).value, encode: () => codec.encode(value) };
     const theirs = { decode: () => decode(bytes), encode: () => encode(peerValue) };
     // Before and after, as a codec changes to generated code once it is hot.

@@ -35,6 +35,7 @@ const namesOf = (random, least) => [...new Set(random.several(least, 4, () => ra
 function randomLeaf(random) {
   const [base, form] = random.pick(INTS);
   const members = namesOf(random, 1).map((name, index) => ({ name, value: index === 2 ? base.max : index * 2 }));
+  if (random.chance(0.3)) members.push(...random.several(8, 8, (index) => ({ name: `m${index}`, value: 7 + index })));
   const size = random.pick([4, 8]);
   const fixedLength = random.pick([undefined, undefined, 0, 3, 70]);
   const length = random.pick([...COUNTS.slice(1), 'terminated', 'padded']);

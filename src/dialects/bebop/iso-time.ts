@@ -4,12 +4,12 @@ const DAY = 86_400_000;
 /** The calendar repeats every 400 years. Counted from 1 March of the year 0, leap days come last. */
 const DAYS_IN_ERA = 146_097;
 const DAYS_BEFORE_1970 = 719_468;
-const [FIRST, LAST] = [-62_167_219_200_000, 253_402_300_799_999];
-const LENGTH = '2024-02-29T12:34:56.789Z'.length;
-const [ZERO, DASH, COLON, DOT, T, Z] = [0x30, 0x2d, 0x3a, 0x2e, 0x54, 0x5a];
+const FIRST = Date.parse('0000-01-01T00:00:00.000Z');
+const LAST = Date.parse('9999-12-31T23:59:59.999Z');
+const ZERO = 0x30;
+const codes = Array.from(Buffer.from('0000-00-00T00:00:00.000Z'));
 
 const over = (whole: number, divisor: number): number => (whole / divisor) | 0;
-const digit = (number: number, weight: number): number => ZERO + (over(number, weight) % 10);
 const daysBeforeYear = (year: number): number => 365 * year + over(year, 4) - over(year, 100);
 const daysBeforeMonth = (sinceMarch: number): number => over(153 * sinceMarch + 2, 5);
 
@@ -26,19 +26,23 @@ export function formatMilliseconds(milliseconds: number): string | undefined {
   const day = ofYear - daysBeforeMonth(sinceMarch) + 1;
   const month = ((sinceMarch + 2) % 12) + 1;
   const year = (era * 400 + years + (month <= 2 ? 1 : 0)) | 0;
-  const hour = over(time, 3_600_000);
-  const minute = over(time, 60_000) % 60;
-  const rest = time % 60_000;
-  // biome-ignore format: a line for each part of the text
-  return String.fromCharCode(
-    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
-    digit(month, 10), digit(month, 1), DASH,
-    digit(day, 10), digit(day, 1), T,
-    digit(hour, 10), digit(hour, 1), COLON,
-    digit(minute, 10), digit(minute, 1), COLON,
-    digit(rest, 10_000), digit(rest, 1000), DOT,
-    digit(rest, 100), digit(rest, 10), digit(rest, 1), Z,
-  );
+  const seconds = over(time, 1000);
+  const fraction = time - seconds * 1000;
+  setPair(0, over(year, 100));
+  setPair(2, year % 100);
+  setPair(5, month);
+  setPair(8, day);
+  setPair(11, over(seconds, 3600));
+  setPair(14, over(seconds, 60) % 60);
+  setPair(17, seconds % 60);
+  setPair(20, over(fraction, 10));
+  codes[22] = ZERO + (fraction % 10);
+  return String.fromCharCode(...codes);
+}
+
+function setPair(at: number, number: number): void {
+  codes[at] = ZERO + over(number, 10);
+  codes[at + 1] = ZERO + (number % 10);
 }
 
 function pair(text: string, at: number): number {
@@ -47,7 +51,7 @@ function pair(text: string, at: number): number {
 
 /** Of a checked date; undefined unless it has the form that `formatMilliseconds` gives. */
 export function parseMilliseconds(text: string): number | undefined {
-  if (text.length !== LENGTH) return undefined;
+  if (text.length !== codes.length) return undefined;
   const month = pair(text, 5);
   const year = pair(text, 0) * 100 + pair(text, 2) - (month <= 2 ? 1 : 0);
   const era = Math.floor(year / 400);

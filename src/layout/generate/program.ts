@@ -7,6 +7,9 @@ export function literal(value: string | Int): string {
   return typeof value === 'bigint' ? `${value}n` : String(Number(value));
 }
 
+/** Up to this many keys, comparing with each beats a Map. */
+const FEW_KEYS = 8;
+
 /** The JavaScript for one direction of one codec, as it is put together. */
 export class Program {
   private readonly imports = new Map<unknown, string>();
@@ -18,6 +21,12 @@ export class Program {
     const name = this.imports.get(value) ?? `use${this.imports.size}`;
     this.imports.set(value, name);
     return name;
+  }
+
+  /** An expression for what `table` has under the variable `key`, or else `otherwise`. */
+  lookUp(table: ReadonlyMap<string | Int, string | Int>, key: string, otherwise: string): string {
+    if (table.size > FEW_KEYS) return `${this.use(table)}.get(${key}) ?? ${otherwise}`;
+    return [...table].map(([from, to]) => `${key} === ${literal(from)} ? ${literal(to)} : `).join('') + otherwise;
   }
 
   variable(): string {

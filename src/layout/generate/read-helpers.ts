@@ -5,6 +5,7 @@ import type { Int, Value } from '../../model/value.ts';
 import { decodeLossless, decodeUtf8 } from '../../text/utf8.ts';
 import { ByteReader } from '../byte-reader.ts';
 import { VARINT } from '../int-forms.ts';
+import { copyToSlab } from './slab.ts';
 
 /** Where the last function stopped reading, and how many items the value has had so far. */
 export const cursor = { at: 0, items: 0 };
@@ -38,11 +39,12 @@ export function joinWords(high: number, low: number): Int {
 }
 
 export function readText(bytes: Uint8Array, start: number, end: number, anyBytes: boolean): string | undefined {
-  const ascii = end - start <= SHORT_TEXT ? readAscii(bytes, start, end) : undefined;
-  return ascii ?? (anyBytes ? decodeLossless(bytes, start, end) : decodeUtf8(bytes, start, end));
+  const short = end - start <= SHORT_TEXT ? readNarrow(bytes, start, end) : undefined;
+  return short ?? (anyBytes ? decodeLossless(bytes, start, end) : decodeUtf8(bytes, start, end));
 }
 
-function readAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+/** Undefined unless all characters take one byte or two. */
+function readNarrow(bytes: Uint8Array, start: number, end: number): string | undefined {
   let text = '';
   let at = start;
   for (; at + 4 <= end; at += 4) {
@@ -50,12 +52,16 @@ function readAscii(bytes: Uint8Array, start: number, end: number): string | unde
     const b = bytes[at + 1] as number;
     const c = bytes[at + 2] as number;
     const d = bytes[at + 3] as number;
-    if ((a | b | c | d) >= 0x80) return undefined;
+    if ((a | b | c | d) >= 0x80) break;
     text += String.fromCharCode(a, b, c, d);
   }
   for (; at < end; at++) {
-    const code = bytes[at] as number;
-    if (code >= 0x80) return undefined;
+    let code = bytes[at] as number;
+    if (code >= 0x80) {
+      const next = ++at < end ? (bytes[at] as number) : 0;
+      if (code < 0xc2 || code > 0xdf || next >> 6 !== 0b10) return undefined;
+      code = ((code & 0x1f) << 6) | (next & 0x3f);
+    }
     text += String.fromCharCode(code);
   }
   return text;
@@ -68,7 +74,7 @@ export function findNul(bytes: Uint8Array, start: number, end: number): number {
 }
 
 export function copyBytes(bytes: Uint8Array, start: number, length: number): Uint8Array {
-  if (length > SHORT_BYTES) return new Uint8Array(bytes.subarray(start, start + length));
+  if (length > SHORT_BYTES) return copyToSlab(bytes.subarray(start, start + length));
   const copy = new Uint8Array(length);
   for (let index = 0; index < length; index++) copy[index] = bytes[start + index] as number;
   return copy;

@@ -43,8 +43,8 @@ export class LeafReaders {
       }
       case 'enum': {
         const names = new Map(layout.type.members.toReversed().map(({ value, name }) => [value, name]));
-        const named = `${this.int(layout.form, target)} ${target} = ${program.use(names)}.get(${target})`;
-        return layout.type.open ? `${named} ?? ${target};` : `${named}; if (${target} === undefined) return;`;
+        const name = program.lookUp(names, target, layout.type.open ? target : 'undefined');
+        return `${this.int(layout.form, target)} ${target} = ${name}; if (${target} === undefined) return;`;
       }
       case 'flags':
         return `${this.int(layout.form, target)} ${target} = ${program.use(flagsReader(layout.type))}(${target});`;

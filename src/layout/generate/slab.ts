@@ -4,7 +4,7 @@ import { NO_ROOM } from './write-helpers.ts';
 /** Writes a value from `bytes[at]` on, and returns where it stopped, or NO_ROOM. */
 export type Write = (bytes: Buffer, view: DataView, at: number, value: Value) => number;
 
-const SLAB_SIZE = 16 * 1024;
+const SLAB_SIZE = 64 * 1024;
 
 // Memory of its own would cost more than the encoding of a message does. So, as with Node's pooled Buffers,
 // results are cut one after the other from a slab. What has been handed out is never written again.
@@ -18,6 +18,15 @@ function renew(size: number): void {
   bytes = Buffer.from(memory);
   view = new DataView(memory);
   used = 0;
+}
+
+export function copyToSlab(source: Uint8Array): Uint8Array {
+  if (source.length > SLAB_SIZE / 8) return new Uint8Array(source);
+  if (source.length > bytes.length - used) renew(0);
+  const copy = new Uint8Array(memory, used, source.length);
+  copy.set(source);
+  used += source.length;
+  return copy;
 }
 
 /** An encoder that gives undefined for a value that `write` gives up on, or that passes `mostBytes`. */

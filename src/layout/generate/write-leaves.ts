@@ -48,8 +48,8 @@ export class LeafWriters {
       case 'int':
         return this.int(layout.form, source);
       case 'enum': {
-        const numbers = program.use(new Map(layout.type.members.map(({ name, value }) => [name, value])));
-        return `{ const number = ${numbers}.get(${source}) ?? ${source}; ${this.int(layout.form, 'number')} }`;
+        const numbers = new Map(layout.type.members.map(({ name, value }) => [name, value]));
+        return `{ const number = ${program.lookUp(numbers, source, source)}; ${this.int(layout.form, 'number')} }`;
       }
       case 'flags':
         return `{ const number = ${program.use(flagsWriter(layout.type))}(${source}); ${this.int(layout.form, 'number')} }`;
