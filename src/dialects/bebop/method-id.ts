@@ -9,8 +9,9 @@ export function pascalCase(name: string): string {
   const text = /^[\p{Lu}_]+$/u.test(raised) ? raised.charAt(0) + raised.slice(1).toLowerCase() : raised;
   const recase = (character: string, index: number): string => {
     if (index === 0) return character;
-    if (/[\d_]/.test(text.charAt(index - 1))) return character.toUpperCase();
-    return text.charAt(index + 1) === '_' ? character.toLowerCase() : character;
+    // Even a word of one letter: get_x_pos is GetxPos.
+    if (text.charAt(index + 1) === '_') return character.toLowerCase();
+    return index > 1 && /[\d_]/.test(text.charAt(index - 1)) ? character.toUpperCase() : character;
   };
   return text.split('').map(recase).join('').replaceAll('_', '');
 }
