@@ -10,7 +10,7 @@ import { ROOT } from './rpcc.ts';
  * `output` grows as it prints, `until` waits for text, `interrupt` presses Ctrl-C, and `done` is its end.
  * `cwd` becomes the working directory of the whole process.
  */
-export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_INFINITY } = {}) {
+export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_INFINITY, style = PLAIN } = {}) {
   process.chdir(cwd);
   const output = { stdout: '', stderr: '' };
   const stdin = new PassThrough();
@@ -19,7 +19,7 @@ export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_
   const outputTo = (name) => ({
     isTerminal: false,
     width,
-    style: PLAIN,
+    style,
     write(text) {
       output[name] += typeof text === 'string' ? text : Buffer.from(text).toString(isUtf8(text) ? 'utf8' : 'latin1');
       wake();
