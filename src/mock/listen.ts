@@ -1,0 +1,39 @@
+import type { Link, Listener } from '../model/link.ts';
+import type { Protocol } from '../model/protocol.ts';
+import { allFunctions } from '../model/schema.ts';
+import type { TransportContext } from '../transports/context.ts';
+import { listen } from '../transports/table.ts';
+import type { MockContext } from './behaviour.ts';
+import { createDevice } from './device.ts';
+import { serveHttp } from './serve-http.ts';
+import { serveLink } from './serve-link.ts';
+
+/** Plays one device for all who come to `url`. */
+export async function listenAsMock(
+  url: string,
+  { protocol, packetsDelimit }: { readonly protocol: Protocol; readonly packetsDelimit: boolean },
+  context: MockContext,
+  transport: TransportContext,
+): Promise<Listener> {
+  const device = await createDevice(context, protocol);
+  if (protocol.kind === 'http') {
+    const { listenHttp } = await import('../transports/http/listen.ts');
+    return listenHttp(url, transport, serveHttp(device, protocol));
+  }
+  const serve = (link: Link): void => serveLink(link, { device, protocol, packetsDelimit, warn: context.warn });
+  const listener = await listen(url, transport, serve);
+  const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
+  if (!hasDatagrams || !/^tcp:/i.test(listener.url)) return listener;
+
+  const udpUrl = url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`);
+  const datagrams = await listen(udpUrl, transport, serve).catch(async (error: unknown) => {
+    await listener.close();
+    throw error;
+  });
+  return {
+    url: listener.url,
+    async close(): Promise<void> {
+      await Promise.all([listener.close(), datagrams.close()]);
+    },
+  };
+}
