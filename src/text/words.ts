@@ -1,17 +1,14 @@
-import { RpccError } from '../model/errors.ts';
-
 /** A backslash escapes only these, so that `C:\logs` and `\d+` stay as typed. */
 const ESCAPED = { '': /[\s'"\\#]/, '"': /["\\]/ } as const;
 
 /**
  * Splits a line into words as a shell does, with quotes, backslashes and `#` comments. Nothing is expanded.
- * Throws if a quote is left open.
+ * Undefined if a quote is left open.
  */
-export function splitWords(line: string): string[] {
+export function splitWords(line: string): string[] | undefined {
   const words: string[] = [];
   let word: string | undefined;
   let quote: '' | '"' | "'" = '';
-  let openedAt = 0;
   for (let index = 0; index < line.length; index++) {
     const character = line.charAt(index);
     if (character === '\\' && quote !== "'" && ESCAPED[quote].test(line.charAt(index + 1))) {
@@ -21,7 +18,6 @@ export function splitWords(line: string): string[] {
       else word += character;
     } else if (character === '"' || character === "'") {
       quote = character;
-      openedAt = index;
       word ??= '';
     } else if (/\s/.test(character)) {
       if (word !== undefined) words.push(word);
@@ -32,10 +28,6 @@ export function splitWords(line: string): string[] {
       word = (word ?? '') + character;
     }
   }
-  if (quote) {
-    throw new RpccError('usage', `the ${quote} at column ${openedAt + 1} is never closed`, {
-      hint: 'Close the quote, or put a backslash in front of it.',
-    });
-  }
+  if (quote) return undefined;
   return word === undefined ? words : [...words, word];
 }
