@@ -10,6 +10,7 @@ import { type Ending, type Probe, Prober } from './prober.ts';
 const MOST_HELD_BYTES = 65_536;
 /** How many positions inside a broken frame are tried for a good one. */
 const MOST_SEARCHED_BYTES = 65_536;
+const END_OF_LINE = /[ -~][ -~\r]\n/;
 
 type Good = Extract<Reading, { status: 'message' }>;
 type Broken = Extract<Reading, { status: 'damaged' | 'incomplete' }>;
@@ -107,7 +108,7 @@ export class StreamDissector implements ConnectionDissector {
     const { reading } = probe;
     if (reading.status === 'message' && reading.end === end) this.emitMessage(lane, probe, reading, true);
     else if (this.protocol.framing === undefined) return false;
-    else this.emitBroken(lane, end, probe.from, true);
+    else this.emitBroken(lane, end, probe.from, 'packet');
     return true;
   }
 
@@ -119,12 +120,12 @@ export class StreamDissector implements ConnectionDissector {
     if (ending === 'open' && (isCertain ? end > lane.queue.end : end >= lane.queue.end)) return false;
     const limit = Math.min(end, lane.queue.end);
     if (isCertain) {
-      this.emitBroken(lane, limit, from, false);
+      this.emitBroken(lane, limit, from, 'whole');
     } else if (reading.fn) {
       const next = this.findFrameWithin(lane, limit, ending);
       if (next === undefined) return false;
-      const isCut = next === limit || this.namesFunction(lane, next);
-      if (isCut) this.emitBroken(lane, next, from, false);
+      if (next === limit) this.emitBroken(lane, next, from, 'whole');
+      else if (this.namesFunction(lane, next)) this.emitBroken(lane, next, from, 'cut');
       else this.skip(lane, next - start);
     } else {
       if (lane.passed === 0) this.suspects.set(lane, { length: limit - start, from });
@@ -140,7 +141,7 @@ export class StreamDissector implements ConnectionDissector {
 
   /**
    * Where good frames resume inside a broken one, or else its `end`; undefined if that takes more bytes.
-   * Data can look like a short frame by chance, so a single small one in the middle does not count.
+   * Data can look like a frame by chance, so one small frame in the middle does not count if the broken one ends well.
    */
   private findFrameWithin(lane: Lane, end: number, ending: Ending): number | undefined {
     const start = lane.cursor;
@@ -156,7 +157,10 @@ export class StreamDissector implements ConnectionDissector {
       first = at;
       at = reading.end;
     }
-    return end;
+    if (first === undefined || end === lane.queue.end) return end;
+    const { status } = this.probe(lane, end, ending).reading;
+    if (status === 'incomplete' && ending === 'open') return undefined;
+    return status === 'message' ? end : first;
   }
 
   /**
@@ -173,6 +177,9 @@ export class StreamDissector implements ConnectionDissector {
     }
     const mayGoOn = (): boolean => this.probe(lane, lane.cursor, 'open').reading.status === 'incomplete';
     while (lane.unread > 0 && (lane.cursor <= lastFrame || !mayGoOn())) this.step(lane, 'closed');
+    // Where frames start with their size, the newline that ends a line of text could be one.
+    const lastBytes = lane.queue.bytes.toString('latin1', Math.max(lane.queue.start, end - 3), end);
+    if (lane.unread === 1 && END_OF_LINE.test(lastBytes)) this.skip(lane, 1);
   }
 
   private skip(lane: Lane, length: number): void {
@@ -199,12 +206,12 @@ export class StreamDissector implements ConnectionDissector {
     for (const lane of this.lanes.toSorted((a, b) => offsetOf(a) - offsetOf(b))) this.emitJunk(lane);
   }
 
-  private emitBroken(lane: Lane, end: number, from: Side, delimited: boolean): void {
+  private emitBroken(lane: Lane, end: number, from: Side, extent: 'packet' | 'whole' | 'cut'): void {
     this.emitAllJunk();
     const bytes = lane.queue.bytes.subarray(lane.queue.start, end);
-    const damage = this.prober.diagnose(bytes, from, delimited);
+    const damage = this.prober.diagnose(bytes, from, extent === 'packet');
     const place = lane.take(bytes.length);
-    const standIn = damage && standInFor(damage);
+    const standIn = damage && standInFor(damage, extent === 'cut');
     if (standIn) this.calls.pair(standIn, place);
     this.options.emit({ place, bytes, damage });
   }
@@ -231,8 +238,8 @@ export class StreamDissector implements ConnectionDissector {
   }
 }
 
-/** A broken request still opens its call and a broken reply ends it, or later ones would be paired wrongly. */
-function standInFor({ from, fn }: Damage): Message | undefined {
-  if (!fn || fn.clientStreams || fn.deviceStreams) return undefined;
+/** A damaged request still opens its call and a broken reply ends it, or later ones would be paired wrongly. */
+function standInFor({ from, fn }: Damage, isCut: boolean): Message | undefined {
+  if (!fn || fn.clientStreams || fn.deviceStreams || (isCut && from === 'client')) return undefined;
   return { kind: from === 'client' ? 'request' : 'reply', from, fn };
 }
