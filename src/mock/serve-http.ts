@@ -21,7 +21,7 @@ export function serveHttp(device: Device, protocol: HttpProtocol): HttpHandler {
   function answersTo(request: HttpRequest, signal: AbortSignal): AsyncIterable<Message> {
     try {
       const call = protocol.readRequest(request);
-      if (!call) return refusal(`there is no function at ${request.method} ${request.url.pathname}`);
+      if (!call) return refusal(`there is no function at ${request.method} ${request.url.pathname}`, protocol.notFound);
       return withId(device({ fn: call.fn, input: each(call.values), signal }), call.id);
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;

@@ -57,6 +57,8 @@ export interface HttpProtocol extends ProtocolBase {
   readonly secrets?: readonly string[] | undefined;
   /** What a device reports for a request that it cannot read, if not the first of `faults`. */
   readonly malformed?: Fault;
+  /** The same for a request that names no function. */
+  readonly notFound?: Fault;
   /** Throws ValueError for what must not be sent. */
   writeRequest(call: HttpCall): HttpRequest;
   /** Adds credentials, which may take exchanges of its own. Throws if there are none that fit. */

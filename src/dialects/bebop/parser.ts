@@ -135,7 +135,7 @@ class Parser {
       isPartial: true,
     };
     this.file.definitions.push(node);
-    const atIndex = (): boolean => cursor.is('->', 1) || cursor.is('}', -1);
+    const atIndex = (): boolean => (cursor.peek().kind === 'number' && cursor.is('->', 1)) || cursor.is('}', -1);
     const { items, failed } =
       kind === 'union' ? this.body(() => this.branch(node), atIndex) : this.body(() => this.field(kind));
     node.fields = items;

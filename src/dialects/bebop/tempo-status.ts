@@ -25,10 +25,11 @@ const STATUSES = Object.entries({
 
 const ERRORS = STATUSES.slice(1);
 const UNKNOWN = 2;
-const NOT_FOUND = 5;
 const LONGEST_MESSAGE = 1000;
 
 const HINTS: Readonly<Record<number, string>> = { 16: "Send credentials with --header 'authorization: ...'." };
+
+export const NOT_FOUND: Fault = { name: 'NOT_FOUND', code: 5 };
 
 /** With UNKNOWN first, which is what a server makes of a plain exception. */
 export const TEMPO_FAULTS: readonly Fault[] = ERRORS.map(({ name, code }) => ({ name, code })).sort(
@@ -48,11 +49,10 @@ export function readStatus({ status, headers }: HttpHead): Fault | undefined {
   return { name, code, text: headerValue(headers, 'tempo-message'), hint: HINTS[code] };
 }
 
-/** A fault that Tempo has no status for goes as UNKNOWN, or as NOT_FOUND if it is that of an unknown method. */
-export function writeStatus(fault: Fault | undefined, isKnownMethod: boolean): HttpHead {
+/** A fault that Tempo has no status for goes as UNKNOWN. */
+export function writeStatus(fault: Fault | undefined): HttpHead {
   const stated = ERRORS.find(({ name }) => name === fault?.name) ?? ERRORS.find(({ code }) => code === fault?.code);
-  const status = stated ?? STATUSES[isKnownMethod ? UNKNOWN : NOT_FOUND];
-  const { name, code, http } = status as (typeof STATUSES)[number];
+  const { name, code, http } = (stated ?? STATUSES[UNKNOWN]) as (typeof STATUSES)[number];
   const text = (fault?.text ?? fault?.name ?? name).slice(0, LONGEST_MESSAGE);
   return {
     status: http,

@@ -17,7 +17,7 @@ import type { Value } from '../../model/value.ts';
 import { quote } from '../../text/escape.ts';
 import { camelCase, pascalCase } from './method-id.ts';
 import { endFrame, recordFrame, TempoBody } from './tempo-body.ts';
-import { headerText, readStatus, TEMPO_FAULTS, writeStatus } from './tempo-status.ts';
+import { headerText, NOT_FOUND, readStatus, TEMPO_FAULTS, writeStatus } from './tempo-status.ts';
 
 const CONTENT_TYPE = 'application/tempo+bebop';
 const SUCCESS: HttpHead = {
@@ -36,6 +36,7 @@ export function createTempo(functions: readonly RpcFunction[], codec: Contract['
     kind: 'http',
     name: 'tempo',
     faults: TEMPO_FAULTS,
+    notFound: NOT_FOUND,
 
     writeRequest({ fn, values, base }: HttpCall): HttpRequest {
       const records = values.map((value) => codec(fn.params).encode(value));
@@ -76,8 +77,7 @@ export function createTempo(functions: readonly RpcFunction[], codec: Contract['
       return { fn, values: [...body.push(request.body), ...body.end()] };
     },
 
-    writeHead: ({ kind, fn, fault }: Message): HttpHead =>
-      kind === 'error' ? writeStatus(fault, fn !== undefined) : SUCCESS,
+    writeHead: ({ kind, fault }: Message): HttpHead => (kind === 'error' ? writeStatus(fault) : SUCCESS),
 
     writeBody({ kind, fn, values, signal }: Message): Uint8Array {
       if (signal === 'end' && fn?.deviceStreams) return endFrame();

@@ -91,5 +91,5 @@ test('as the server, writes streams and errors', () => {
       ['tempo-message', '%c3%a9%0d%0a'],
     ],
   });
-  expect(tempo.writeHead({ from: 'device', kind: 'error' }).status).toBe(404);
+  expect(tempo.writeHead({ from: 'device', kind: 'error', fault: tempo.notFound }).status).toBe(404);
 });
