@@ -69,7 +69,7 @@ export class Header {
 
   private readUsing(pieces: readonly Piece[], doc: string | undefined, scope: Scope): void {
     const [[location], target] = splitAtEquals(pieces);
-    if (location?.text === 'namespace') scope.opened.add(`${spell(pieces.slice(1))}::`);
+    if (location?.text === 'namespace') scope.open(spell(pieces.slice(1)));
     else if (location && target)
       this.alias({ name: location.text, cType: scope.resolve(target), doc, location }, scope);
     else {

@@ -8,12 +8,14 @@ const DECORATIONS: ReadonlySet<string> = new Set(
 const CONTAINERS: readonly string[] = ['vector', 'list', 'deque', 'set', 'multiset'];
 const MACRO_NAME = /^_*[A-Z][A-Z\d_]*$/;
 const LONGEST_TYPE = 400;
+/** Every look-up tries each of them. */
+const MOST_OPENED = 64;
 
 /** The names of a file, a namespace or a struct. As in C, a name means only what was declared before. */
 export class Scope {
   readonly prefix: string;
-  /** Prefixes under which names are looked for as well, after `using namespace`. */
-  readonly opened = new Set<string>();
+  /** Prefixes under which names are looked for as well. */
+  private readonly opened = new Set<string>();
   private readonly parent: Scope | undefined;
   private readonly platform: Platform;
   /** By qualified name, and shared by all scopes of a file. */
@@ -26,6 +28,11 @@ export class Scope {
     this.prefix = `${parent?.prefix ?? ''}${name ? `${name}::` : ''}`;
     this.types = parent?.types ?? new Map();
     this.constants = parent?.constants ?? new Map();
+  }
+
+  /** `using namespace`. */
+  open(namespace: string): void {
+    if (this.opened.size < MOST_OPENED) this.opened.add(`${namespace}::`);
   }
 
   enter(name: string | undefined): Scope {
