@@ -67,6 +67,12 @@ describe('the model', () => {
     expect(encode(contract, 'S', '{a: 7, b: 0, c: 5, d: {value: {value: 3}}}')).toBe('e2e0');
   });
 
+  test('orders enums by their numbers, also through a field that is named like its type', async () => {
+    const contract = await load('enum uint8 Size { S, M, L }; struct Box { Size Size; uint8 lid if Size < Size.L; };');
+    expect(encode(contract, 'Box', '{Size: M, lid: 7}')).toBe('0107');
+    expect(encode(contract, 'Box', '{Size: L}')).toBe('02');
+  });
+
   test("resolves a template's items in each instantiation", async () => {
     const contract = await load(`
       enum uint8 Low { ONE }; enum uint8 High { ONE = 9 };

@@ -185,6 +185,8 @@ export class ExpressionChecker {
     const object = this.meaning(objectExpr);
     if ('prefix' in object) return this.global({ ...name, name: `${object.prefix}.${name.name}` });
     if ('typeNamed' in object && 'numbers' in object.typeNamed) return this.item(object.typeNamed, name);
+    // A field may be named like its enum, as in `Color Color;`.
+    if ('shape' in object && 'numbers' in object.shape) return this.item(object.shape, name);
     if (!('shape' in object) || object.isArray || object.shape.kind !== 'compound') {
       return this.faults.fail(name.location, `${textAt(objectExpr.location)} has no fields`);
     }

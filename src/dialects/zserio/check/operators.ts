@@ -13,8 +13,6 @@ export const RESULT = {
   string: builtIn('string'),
 } as const;
 
-const isNumeric = (term: Term): boolean => sortOf(term) === 'int' || sortOf(term) === 'float';
-
 /** Undefined if the operator does not take such an operand. */
 export function applyUnary(operator: string, operand: Term): Term | undefined {
   const { evaluate, shape } = operand;
@@ -70,7 +68,7 @@ export function applyBinary(operator: string, left: Term, right: Term): Term | u
     const same = equality(sort);
     return result(RESULT.bool, (a: Operand, b) => same(a, b) === (operator === '=='));
   }
-  if (order && isNumeric(left)) return result(RESULT.bool, order);
+  if (order && ['int', 'float', 'enum', 'bitmask'].includes(sort)) return result(RESULT.bool, order);
   if (integer && sort === 'int') return result(RESULT.int, integer);
   if (float && sort === 'float') return result(RESULT.float, (a: Int, b) => float(Number(a), Number(b)));
   if (sort === 'bitmask') {
