@@ -1,3 +1,4 @@
+import { refuseUnusable } from '../client/messages.ts';
 import type { Messages } from '../model/client.ts';
 import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
@@ -80,6 +81,7 @@ export async function prepareCall(target: Target, invocation: Invocation, asRepl
   const options = { limits: settings.read(limitOptions), flags, asReply };
   const { data, stop } = settings.read(callOptions);
   const first = target.functions[0] as RpcFunction;
+  if (target.functions.every(({ unusable }) => unusable)) refuseUnusable(first);
   refuseMisplacedFlags(first, invocation);
   if (stop && words.length === 0) return { fn: first, input: [] };
 
@@ -92,6 +94,7 @@ export async function prepareCall(target: Target, invocation: Invocation, asRepl
   if (many) return { fn: first, input: many };
   const parsed = source && parseData(source, options.limits);
   const { fn, values, doubt } = bindCall(target.functions, words, { ...options, data: parsed });
+  refuseUnusable(fn);
   if (doubt) invocation.warn({ severity: 'warning', message: doubt });
   return { fn, input: [values] };
 }

@@ -2,18 +2,25 @@ import { ValueError } from '../model/errors.ts';
 import { type Type, typeName } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
 
+/** Structs that each hold the one before twice make a value of any size from a few lines. */
+const MOST_PARTS = 200_000;
+
 /** The plainest value of a type: zero, empty, absent, the first name, the first branch that ends. */
 export function zeroValue(type: Type): Value {
-  const value = finiteZero(type, new Set());
-  if (value === undefined) throw new ValueError(`${typeName(type)} holds itself, so it has no value that ends`);
-  return value;
-}
+  const enclosing = new Set<Type>();
+  let parts = 0;
 
-function finiteZero(type: Type, enclosing: Set<Type>): Value | undefined {
-  if (enclosing.has(type)) return undefined;
-  enclosing.add(type);
-  const value = zeroOf(type, (part) => finiteZero(part, enclosing));
-  enclosing.delete(type);
+  function finiteZero(part: Type): Value | undefined {
+    if (enclosing.has(part)) return undefined;
+    if (++parts > MOST_PARTS) throw new ValueError(`the plainest ${typeName(type)} has more than ${MOST_PARTS} parts`);
+    enclosing.add(part);
+    const value = zeroOf(part, finiteZero);
+    enclosing.delete(part);
+    return value;
+  }
+
+  const value = finiteZero(type);
+  if (value === undefined) throw new ValueError(`${typeName(type)} holds itself, so it has no value that ends`);
   return value;
 }
 

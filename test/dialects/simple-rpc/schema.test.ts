@@ -122,3 +122,15 @@ describe('function ids', () => {
     });
   });
 });
+
+test('refuses a function with a type of C++ before it reads the arguments', async () => {
+  const cwd = tempFolder({ 's.rpc': 'service S { put(Blob blob) }' });
+  const { status, stderr } = await cli(['--schema', join(cwd, 's.rpc'), 'encode', 'S', 'put']);
+  expect([status, stderr]).toEqual([2, 'error: S put cannot be called: only C++ code knows how Blob is encoded\n']);
+});
+
+test('lists a schema whose values double with each struct', async () => {
+  const structs = Array.from({ length: 60 }, (_, index) => `struct S${index + 1} { S${index} a S${index} b }`);
+  const cwd = tempFolder({ 's.rpc': `struct S0 {} ${structs.join(' ')} service X { f(S60) }` });
+  expect((await cli(['--schema', join(cwd, 's.rpc'), 'list'])).stdout).toMatch('example: rpcc X f --data @FILE');
+});
