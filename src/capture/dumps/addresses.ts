@@ -19,6 +19,11 @@ const MOST_HELD = 256;
 const REPEAT_BLOCK = 64 * 1024;
 const NEAR = 256n;
 
+/** The address is written as od and plain hexdump do, whose words are little-endian. */
+export function isOdAddress({ digits, hasColon, isMarked }: Address): boolean {
+  return !hasColon && !isMarked && [6, OD_WIDTH].includes(digits.length);
+}
+
 function numberOf(digits: string, radix: number): bigint | undefined {
   if (radix === 16) return BigInt(`0x${digits}`);
   if (radix === 10) return /^\d+$/.test(digits) ? BigInt(digits) : undefined;
@@ -52,6 +57,7 @@ export interface Expansion {
  * Rows wait while their radix or byte order is open, which a later row usually settles.
  */
 export class AddressedDump {
+  readonly isOd: boolean;
   private readonly output: Output;
   private readonly expansion: Expansion;
   private readonly first: Address;
@@ -64,14 +70,18 @@ export class AddressedDump {
   /** The end of the last word, which only the next address can tell from padding. */
   private tail: Uint8Array = new Uint8Array();
   private hasWords = false;
+  /** One row of bare hex, whose first run nothing else shows to be an address. */
+  private isDoubtful: boolean;
 
   constructor(row: Row & { address: Address }, output: Output, expansion: Expansion) {
     const { address, digits } = row;
     const group = digits[0]?.length ?? 2;
-    const isOd = !address.hasColon && !address.isMarked && [6, OD_WIDTH].includes(address.digits.length);
+    const isOd = isOdAddress(address);
+    this.isOd = isOd;
     this.output = output;
     this.expansion = expansion;
     this.first = address;
+    this.isDoubtful = !address.hasColon && !address.isMarked && !row.text && address.digits.length % 2 === 0;
     this.radixes = address.digits.length !== OD_WIDTH ? [16, 10] : group === 4 ? [16, 8, 10] : [8, 16, 10];
     this.likelyOrder = isOd || row.isMarked || (address.isMarked && group > 4) ? 'swapped' : 'as-written';
     if (isOd || (group <= 4 && !row.isMarked) || group > 16) this.order = row.order ?? this.likelyOrder;
@@ -86,6 +96,7 @@ export class AddressedDump {
     const { digits, order } = row;
     const entry = { address, digits, size: digits.join('').length / 2, origin, isAfterStar };
     const { last } = this;
+    if (last || origin.from) this.isDoubtful = false;
     if (last) {
       const radixes = this.radixes.filter((radix) => follows(last, entry, radix));
       if (radixes.length === 0) return this.checkJump(last, entry);
@@ -109,6 +120,9 @@ export class AddressedDump {
   }
 
   end(): void {
+    if (this.isDoubtful) {
+      this.output.warn('address', `took ${this.first.digits} for an address; if it is data, pass --input hex`);
+    }
     this.release();
     if (this.given) this.output.give(this.tail, this.given.origin);
   }

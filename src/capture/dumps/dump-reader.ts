@@ -1,5 +1,5 @@
 import { quote } from '../../text/escape.ts';
-import { AddressedDump, type Expansion } from './addresses.ts';
+import { AddressedDump, type Expansion, isOdAddress } from './addresses.ts';
 import { Directions } from './directions.ts';
 import { carriesBytes, endsInDataWord, endsInOtherWord, isSpoiltRow } from './label.ts';
 import { BINARY } from './lines.ts';
@@ -10,12 +10,15 @@ import { type Address, type Row, readRow } from './row.ts';
 import { readStamp } from './stamp.ts';
 
 const BLANK = /^\s*(?:$|\/\/|#(?![0-9a-f]{2}\s*#))/i;
+/** od -tx1 -c puts a line of characters under each row. */
+const OD_SECOND_ROW = /^ {7,}\S{1,3}(?: |$)/;
 const LEADING_PAIRS = /^(?:[0-9a-f]{2} )+/i;
 const FEWEST_PREVIEWED = 3;
 const RULER = /^(?:0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7)(?:[ -]+0?8 +0?9 +0?a +0?b +0?c +0?d +0?e +0?f)?/i;
 const RULER_TITLE = /^\s*(?:offset|addr(?:ess)?)\S*\s+/i;
 const ELLIPSIS = /^\W?(?:\.\.\.|…)\W?$|^\W+(?:snip|truncated)\W+$/i;
 const CUT_ROW = /(?:\.\.\.|…)(?:.*\bmore\b.*)?\W?$|\btruncated\b/i;
+const MAC_ADDRESS = /(?:[0-9a-f]{2}:){5}[0-9a-f]{2}/i;
 const COPY_AGAIN = 'Print the bytes in full, and copy all of the dump.';
 const MOST_LABELS = 100;
 
@@ -132,7 +135,7 @@ export class DumpReader implements LineReader {
   }
 
   private readStart(line: string, isPart: boolean): 'hex' | 'literal' | 'other' {
-    if (BLANK.test(line)) return 'other';
+    if (BLANK.test(line) || (this.dump?.isOd && OD_SECOND_ROW.test(line))) return 'other';
     const { isAfterRow } = this;
     this.isAfterRow = false;
     this.isPlain = false;
@@ -142,7 +145,7 @@ export class DumpReader implements LineReader {
     this.directions.noteTime(time);
     if (this.readMark(text, isAfterRow)) return 'other';
 
-    const row = readRow(rest, this.dump?.addressWidth);
+    const row = readRow(rest, this.above);
     const startsWithPairs = /^(?:[0-9a-f]{2} ){3}/i.test(text);
     if (!row?.address && !row?.text && !startsWithPairs && this.literals.opensIn(rest, this.above !== undefined)) {
       this.releaseRuler();
@@ -152,7 +155,7 @@ export class DumpReader implements LineReader {
       return 'literal';
     }
     if (this.isRuler(rest, row)) return 'other';
-    if (row && this.isData(row)) {
+    if (row && this.isData(row, text)) {
       this.take(line, row);
       return 'hex';
     }
@@ -168,16 +171,19 @@ export class DumpReader implements LineReader {
   /** Reads the lines that have no bytes but say something of them: `*`, the closing address and `...`. */
   private readMark(text: string, isAfterRow: boolean): boolean {
     const { dump, output } = this;
-    const mark = this.above?.label ? text.replace(/^.*\s/, '') : text;
+    const label = this.above?.label ?? '';
+    const mark = text.startsWith(label) ? text.slice(label.length).trim() : text;
     if (isAfterRow && ELLIPSIS.test(text)) throw output.fault(`the dump was cut at ${quote(text)}`, COPY_AGAIN);
     if (mark === '*' && isAfterRow) {
       const hint = 'Make the dump with -v, as in od -v, so that every line is printed.';
       if (!dump) throw output.fault('"*" stands for repeated lines, and there are no addresses to count them', hint);
       this.isAfterStar = true;
+      this.isAfterRow = true;
       return true;
     }
-    if (text.length !== dump?.addressWidth || this.above?.label || !/^[0-9a-f]+$/i.test(text)) return false;
-    dump.add(text, { digits: [] }, this.origin, this.isAfterStar);
+    if ((!isAfterRow && mark[0] !== '0') || mark.length !== dump?.addressWidth || !/^[0-9a-f]+$/i.test(mark))
+      return false;
+    dump.add(mark, { digits: [] }, this.origin, this.isAfterStar);
     this.isAfterStar = false;
     this.endDumps();
     return true;
@@ -201,7 +207,7 @@ export class DumpReader implements LineReader {
     if (ruler) this.take('', ruler);
   }
 
-  private isData(row: Row): boolean {
+  private isData(row: Row, line: string): boolean {
     const { label, address, text, digits, isMarked } = row;
     if (text !== undefined && (address || digits.length > 1 || label === '' || this.above?.text)) return true;
     if (label === '') {
@@ -211,11 +217,14 @@ export class DumpReader implements LineReader {
       return !(isAmongOthers && isLone);
     }
     if (address) return this.dump !== undefined || /^0+$/.test(address.digits) || digits[0]?.length === 2;
-    return !endsInOtherWord(label) && carriesBytes(label, row, this.labels.has(this.keyOf(row)));
+    const isKnown = this.labels.has(this.keyOf(row));
+    if (!isKnown && digits.length === 6 && MAC_ADDRESS.test(line) && !endsInDataWord(label)) return false;
+    return !endsInOtherWord(label) && carriesBytes(label, row, isKnown);
   }
 
-  private keyOf({ label, isMarked }: Row): string {
-    return `${isMarked} ${label.replace(/\d+/g, '0').replace(/\s+/g, '')}`;
+  private keyOf({ label, isMarked, digits }: Row): string {
+    const areBytes = digits.filter((run) => run.length <= 2).length * 2 >= digits.length;
+    return `${isMarked} ${areBytes} ${label.replace(/\d+/g, '0').replace(/\s+/g, '')}`;
   }
 
   private doubt({ label, digits }: Row, text: string): void {
@@ -227,8 +236,7 @@ export class DumpReader implements LineReader {
   private isSpoilt(text: string): boolean {
     const first = /^([0-9a-f]{4,}):?\s/i.exec(text)?.[1];
     if (first && (/^0{6,}$/.test(first) || (first.length === this.dump?.addressWidth && first[0] === '0'))) return true;
-    // od -tx1 -c puts a line of characters under each row.
-    return !(this.dump?.addressWidth === 7 && !first) && isSpoiltRow(text);
+    return isSpoiltRow(text);
   }
 
   private spoilt(line: string): Error {
@@ -280,7 +288,7 @@ export class DumpReader implements LineReader {
 
   private takeAddressed(line: string, row: Row & { address: Address }, origin: Origin): void {
     const { address, order } = row;
-    const isOd = !address.hasColon && [6, 7].includes(address.digits.length);
+    const isOd = isOdAddress(address);
     const digits = (isOd ? fromOctal(row.digits) : undefined) ?? row.digits;
     const isBinary = digits.every((run) => /^[01]{8}$/.test(run)) && row.text?.length === digits.length;
     if (isBinary || (isOd && digits.some((run) => run.length % 2 === 1 && digits.at(-1) !== run))) {

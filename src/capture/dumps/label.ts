@@ -5,10 +5,11 @@ const DATA_WORDS =
   'tx|rx|in|out|sen[dt]|sending|recv|received?|got|read|write|wrote|data|hex|dump|hexdump|raw|payload|frame|packet|pkt' +
   '|buf|buffer|bytes|msg|message|req|request|rsp|resp|response|reply';
 const DATA_WORD = new RegExp(
-  String.raw`(?:^|[^a-z])(?:${DATA_WORDS})(?: ?[[(][\w =]*[\])])?\W*$|^[-=]*[<>→←]+[-=]*$`,
+  String.raw`(?:^|[^a-z])(?:${DATA_WORDS})(?: ?[[(][\w =]*[\])])?\W*$|^[-=]*[<>→←]+[-=]*$|^[0-9a-f]{1,2}0:$`,
   'i',
 );
-const OTHER_WORD = /(?:^|[^a-z])(?:mac|bssid|sha\d*|md5|hash|uuid|addr|address|id|version|backtrace|date|time)\W*$/i;
+const OTHER_WORD =
+  /(?:^|[^a-z])(?:mac|bssid|sha\d*|md5|hash|uuid|addr|address|id|version|backtrace|date|time|key|crc|checksum|serial ?number)\W*$/i;
 const CLOSED = /[:=>\])|<→←-]$/;
 const LAST_WORD = /(?:^|\s)(?:[a-z_][\w.]{2,},?|[rt]x|in|[io]|\S+[=:]\S+)$/i;
 const PAIR = '(?:0x)?[0-9a-f]{2}';
@@ -42,10 +43,14 @@ export function carriesBytes(label: string, { digits, isMarked }: Groups, isKnow
     return (isNamed || isKnown) && (areShort ? length >= 3 : length === 1 && (digits[0] as string).length >= 12);
   }
   // Words such as "bad" and "added".
-  if (!arePairs && length < 3 && digits.every((run) => run.length % 2 === 1 && !/\d/.test(run))) return false;
-  if (isNamed || isKnown) return true;
-  if (arePairs) return length >= (CLOSED.test(label) ? 2 : 3);
-  if (length === 1) return !isMarked && CLOSED.test(label) && (digits[0] as string).length >= 12;
+  if (!areShort && !isKnown && digits.every((run) => run.length < 8 && !/\d/.test(run))) return false;
+  const isClosed = CLOSED.test(label);
+  const isEven = digits.every((run) => run.length === digits[0]?.length);
+  if (isKnown || (isNamed && (isClosed || (length > 1 ? areShort || isEven : (digits[0] as string).length >= 6)))) {
+    return true;
+  }
+  if (arePairs) return length >= (isClosed ? 2 : 3);
+  if (length === 1) return !isMarked && isClosed && (digits[0] as string).length >= 12;
   return length >= 4 && digits.filter((run) => run.length <= 2).length * 2 > length;
 }
 
@@ -56,6 +61,7 @@ export function isSpoiltRow(line: string): boolean {
   const words = body.split(/[\s,]+/);
   const isHex = (word: string): boolean => /^(?:0x)?[0-9a-f]+$/i.test(word);
   const isLabelled = body.length < line.trim().length;
+  if (endsInOtherWord(line.slice(0, line.lastIndexOf(body)))) return false;
   if (words.length === 1) {
     const strays = body.replace(/^0x|[0-9a-f]/gi, '').length;
     if (isLabelled && body.length < 12) return false;

@@ -15,7 +15,7 @@ const OPENERS = [
   String.raw`(?:b64decode|Buffer\.from(?=\([^)]*['"]base64['"]))\(b?['"](?<base64>[\w+/=-]*)['"]`,
   String.raw`(?<buffer><Buffer(?=[ >])|\[Uint8Contents\]: <)`,
   String.raw`(?:Uint8(?:Clamped)?Array|Buffer)\((?<size>\d+)\) (?:\[Uint8Array\] )?\[`,
-  String.raw`(?<typed>(?:\b(?:bytes|bytearray|Uint8Array(?:\.from)?|Buffer\.from)\(|vec!|"data": ?)\[|\[\d*\](?:byte|uint8) ?\{)`,
+  String.raw`(?<typed>(?:\b(?:bytes|bytearray|Uint8Array(?:\.from)?|Buffer\.from)\(|vec!|"data": ?|^\s*data: (?=\[$))\[|\[\d*\](?:byte|uint8) ?\{)`,
   String.raw`(?<source>(?:peer(?<peer>[01])_\d+)?\[\w*\](?: \w+){0,2} *(?:= *\{|(?<=\[\] *)\{|= *$))`,
   String.raw`(?<bare>[[{](?=\s*$|\s*${NUMBER}(?:,|\s+${NUMBER}[\s\]}]| <repeats)|(?<=^\s*.)\s*(?:${NUMBER})?\s*[\]}]\s*$))`,
 ];

@@ -13,7 +13,7 @@ const GROUP = /(0x|\\x|[$%#x])?((?:(?!0x)[0-9a-f])+)(h?)((?:\] ?\[|> ?<|['"], ?[
 const COMMENT = /(?:^|\s)(?:#(?![0-9a-f]{2}(?:\s*#|$))|\/\/|\(\d+ bytes?\)$).*|\/\*.*?\*\//gi;
 const WRAPPED = /^[[{(<"'`]+([^[{(<].*?)[\]})>"'`]+[,;]?$/;
 /** A label's colon, an ellipsis, or the bar that opens a text column. */
-const NO_SEPARATOR = /:\s|\.\.|\s\|$/;
+const NO_SEPARATOR = /:\s|\.[^.]*[.|]|\|[^|]*[.|]|\s\|$/;
 
 /** Reads a line that is nothing but hex, with any separators, brackets and comment. */
 export function readGroups(line: string): Groups | undefined {

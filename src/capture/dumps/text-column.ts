@@ -59,9 +59,11 @@ export function readTextRow(body: string, hasAddress: boolean): TextRow | undefi
     digits.push(run);
     size += run.length / 2;
     const rest = line.slice(GROUP.lastIndex);
-    const text = rest.trimStart();
-    const gap = rest.length - text.length;
-    if (text === '' || gap === 0 || text.length > size + (size >> 3) + 4) continue;
+    const column = rest.trimStart();
+    const gap = rest.length - column.length;
+    const text = column[0] === '|' && column.endsWith(' |') ? `${column.slice(0, -1).trimEnd()}|` : column;
+    const touches = gap === 0 && !(text[0] === '|' && usualGap === ' ');
+    if (text === '' || touches || text.length > size + (size >> 3) + 4) continue;
     const isSetOff = gap > Math.max(1, usualGap.length) || (rest[0] === '\t' && usualGap !== '\t') || text[0] === '|';
     const mayBeFull = (hasAddress && size % 8 === 0) || (gap > 1 && !ONLY_HEX.test(text));
     if (!isSetOff && !mayBeFull) continue;
@@ -69,7 +71,8 @@ export function readTextRow(body: string, hasAddress: boolean): TextRow | undefi
     const swapped = size > digits.length ? fit(text, bytesOfGroups(digits, 'swapped'), hasAddress) : plain;
     const order = plain === swapped ? undefined : plain > swapped ? 'as-written' : 'swapped';
     if (plain + swapped > 0) return { digits, isMarked, text, order };
-    if (isSetOff && standsApart(text, size, hasAddress)) unverified ??= { digits: [...digits], isMarked, text, order };
+    if (isSetOff && gap > 0 && standsApart(text, size, hasAddress))
+      unverified ??= { digits: [...digits], isMarked, text, order };
   }
   return unverified;
 }

@@ -70,6 +70,7 @@ test.each([
   'Mar 14 10:20:30 pi kernel: [  12.345678] rx: 00000000: 0a 00 ff 03                                      ....',
   'I (10) rpc: 0a 00 ff\nI (11) wifi: mac: 24:0a:c4:00:01:10\nI (12) app: count: 10\nI (13) app: bad\nI (14) rpc: 03',
   'Booting\nversion 1.2.3\n2025-03-14\n192.168.1.10\n0a 00\nheap: 123456\nretry 2 of 10\nConnecting...\nff 03\nDone',
+  'I (1) rpc: 0a 00\nI (2) rpc: add 10 20\nI (3) rpc: read 0x10\nI (4) rpc: dead\nI (5) rpc: got 11 bytes\nI (6) rpc: ff 03',
   'Offset(h) 00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F\n00000000  0A 00 FF 03      ..ÿ.',
   '           00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F\n\n00000000   0A 00 FF 03      ....',
   '0000 - 0a 00 ff 03                                       ....',
@@ -92,7 +93,11 @@ test.each([
   ['a count that is data', '    00 01 02 03 04 05 06 07\n    08', '000102030405060708'],
   ['octal addresses around *', `0000000${ZEROS}\n*\n0000100 01\n0000101`, `${'00'.repeat(64)}01`],
   ['od -x', `0000000${ZERO_WORDS}\n*\n0000100${' 0101'.repeat(8)}\n0000120`, '00'.repeat(64) + '01'.repeat(16)],
-  ['two dumps in a row', '0000 0a 00\n0000 ff 03', '0a00ff03'],
+  ['words, the last like an address', '0600 0000\n0000 03', '06000000000003'],
+  ['a bar that touches the hex', '<info> app:  7C 62 34 65||b4e', '7c623465'],
+  ['padding between the bars', '00000000: 00 07      |..               |', '0007'],
+  ['memory addresses alone', '20000100  0a 00\n20000102  ff', '0a00ff'],
+  ['two dumps in a row', '0000 0a 00\n0000 ff\n0001 03', '0a00ff03'],
   ["gdb's repeats", '$1 = {0xa, 0x0 <repeats 12 times>, 0x1}', `0a${'00'.repeat(12)}01`],
 ])('%s', async (_, input, hex) => {
   expect(await read(input)).toMatchObject({ hex, error: undefined, warnings: [] });
@@ -104,6 +109,7 @@ test.each([
   ['A'.repeat(76), '00'.repeat(57), 'may be hex'],
   ['rx: 0a 00\nlevels: 1 2 3', '0a00', 'line 2: skipped "levels: 1 2 3"'],
   ['pins: [1, 2, 3]\nrx: 0a 00', '0a00', 'line 1: skipped'],
+  ['0000 0a 00', '0a00', 'took 0000 for an address'],
   ['rx: 0a 00\nchip: 0b 01', '0a000b01', 'line 2: took the hex after "chip:" too'],
   [`0x2000: ${ZEROS}\n0x2020: 01`, `${'00'.repeat(16)}01`, 'the addresses skip 16 bytes'],
   ['Time [s],Value,Framing Error\n0.1,0x0A,Error', '0a', 'parity or framing error'],
