@@ -15,14 +15,16 @@ export function base64Likeness(line: string, isFirst: boolean): 'sure' | 'maybe'
   if (!BASE64.test(line)) return undefined;
   const { length } = line;
   const share = (kind: RegExp): number => (line.match(kind)?.length ?? 0) / length;
-  // Zero bytes are a run of A, which is also hex.
-  if (/^[0-9a-f]+$/i.test(line)) return length >= 64 && length % 4 === 0 && share(/A/g) > 0.5 ? 'hex-too' : undefined;
+  const hasBothCases = /[a-z]/.test(line) && /[A-Z]/.test(line);
+  if (/^[0-9a-f]+$/i.test(line)) {
+    // Zero bytes are a run of A, and no tool prints hex in both cases.
+    return length % 4 === 0 && (hasBothCases || (length >= 64 && share(/A/g) > 0.5)) ? 'hex-too' : undefined;
+  }
   if (line.endsWith('=')) return length % 4 === 0 || length >= 16 ? 'sure' : undefined;
   const isHexWithSlips = share(/[0-9]/g) >= 0.4 || (share(/[0-9a-f]/g) > 0.8 && share(/[A-Z]/g) === 0);
   if (isHexWithSlips || /^(?:[0-9a-f]{2}[-_/])+[0-9a-f]{1,2}$|^(?:0x[0-9a-f]+)+$/i.test(line)) return undefined;
   if (/^(.)\1*$/.test(line) && line[0] !== '/') return undefined;
   if (share(/[-_]/g) > 0.25 || isWords(line)) return undefined;
-  const hasBothCases = /[a-z]/.test(line) && /[A-Z]/.test(line);
   if (length >= 16 && (hasBothCases || /AAA|\/\/\//.test(line))) return 'sure';
   if (length % 4 !== 0) return undefined;
   return hasBothCases && isFirst ? 'sure' : 'maybe';

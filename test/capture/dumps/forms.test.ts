@@ -110,6 +110,7 @@ test.each([
   ['rx: 0a 00\nlevels: 1 2 3', '0a00', 'line 2: skipped "levels: 1 2 3"'],
   ['pins: [1, 2, 3]\nrx: 0a 00', '0a00', 'line 1: skipped'],
   ['0000 0a 00', '0a00', 'took 0000 for an address'],
+  ['AAcA', 'aaca', 'may be base64'],
   ['rx: 0a 00\nchip: 0b 01', '0a000b01', 'line 2: took the hex after "chip:" too'],
   [`0x2000: ${ZEROS}\n0x2020: 01`, `${'00'.repeat(16)}01`, 'the addresses skip 16 bytes'],
   ['Time [s],Value,Framing Error\n0.1,0x0A,Error', '0a', 'parity or framing error'],
