@@ -21,6 +21,8 @@ export interface Codec {
   readonly size: SizeRange;
   /** A value does not show where it ends, so `decode` takes all that it is given. */
   readonly openEnded?: boolean;
+  /** Bytes after a value are no fault: a newer schema may have added fields there. */
+  readonly ignoresRest?: boolean;
   /** Takes a value that `values/check.ts` has passed. Throws ValueError for what only the wire forbids. */
   encode(value: Value): Uint8Array;
   /**
@@ -30,9 +32,13 @@ export interface Codec {
   decode(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded;
 }
 
-/** Reads a value that must fill `bytes[start, end)`. */
+/** Reads a value that must fill `bytes[start, end)`, unless its format ignores the rest. */
 export function decodeExactly(codec: Codec, bytes: Uint8Array, start: number, end: number, spans?: Spans): Value {
   const decoded = codec.decode(bytes, start, end, spans);
   if (decoded.end === end) return decoded.value;
-  throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8);
+  if (!codec.ignoresRest) {
+    throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8);
+  }
+  spans?.wire('ignored', decoded.end * 8, end * 8);
+  return decoded.value;
 }

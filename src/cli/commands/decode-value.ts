@@ -61,7 +61,7 @@ class ValuePrinter {
   format(value: Value, bytes: Uint8Array, offset: number): string {
     if (this.toJson) return this.toJson(value);
     const spans = new Spans();
-    this.codec.decode(bytes, 0, bytes.length, spans);
+    decodeExactly(this.codec, bytes, 0, bytes.length, spans);
     return this.annotate(bytes, spans, offset, this.view, 'other');
   }
 
@@ -99,7 +99,7 @@ class ValuePrinter {
 async function decodeOne(
   chunks: AsyncIterable<Chunk>,
   printer: ValuePrinter,
-  { settings, out }: Invocation,
+  { settings, out, warn }: Invocation,
 ): Promise<void> {
   const most = settings.read(limitOptions)['max-message-size'];
   const queue = new ByteQueue();
@@ -113,8 +113,12 @@ async function decodeOne(
   const bytes = queue.takeUntil(queue.end);
   try {
     const { value, end } = printer.codec.decode(bytes, 0, bytes.length);
-    if (end === bytes.length) return void out.write(printer.format(value, bytes, 0));
-    throw new DecodeError('bytes are left over', end * 8, { hint: 'If more values follow, add --many.' });
+    if (end < bytes.length) {
+      const hint = printer.codec.openEnded ? undefined : 'If more values follow, add --many.';
+      if (!printer.codec.ignoresRest) throw new DecodeError('bytes are left over', end * 8, { hint });
+      warn({ severity: 'warning', message: `ignored ${count(bytes.length - end, 'byte')} after the value`, hint });
+    }
+    out.write(printer.format(value, bytes, 0));
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
     printer.fail(bytes, 0, error);

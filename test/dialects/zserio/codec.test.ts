@@ -3,6 +3,7 @@ import { RpccError } from '../../../src/model/errors.ts';
 import { Spans } from '../../../src/model/span.ts';
 import { checkValue } from '../../../src/values/check.ts';
 import { bytes, decode, encode, typeOf } from '../../support/contract.ts';
+import { cli } from '../../support/in-process.ts';
 import { createRandom } from '../../support/random-value.ts';
 import { load, loadFixture } from './inline.ts';
 import { survey, surveyMakers, surveyType } from './survey.ts';
@@ -149,6 +150,14 @@ test('offsets and alignment count from the start of the value, not of the input'
     value: { at: [4, 5], flags: [true, false] },
     end: 9,
   });
+});
+
+test('bytes after a value are shown as ignored, with a warning', async () => {
+  const { status, stdout, stderr } = await cli(
+    '--schema fixtures/zserio/weather/series.zs decode --type Temps 00 ab cd',
+  );
+  expect(stdout).toMatch(/ab cd +ignored/);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/ignored 2 bytes after the value\n.*--many/)]);
 });
 
 test('extended fields and implicit arrays leave a value without an end of its own', () => {

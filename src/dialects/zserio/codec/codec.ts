@@ -20,6 +20,7 @@ export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Ar
   let openEnded: boolean | undefined;
   return {
     size,
+    ignoresRest: true,
     // Listing a large schema asks every codec for its size, and must not search each type for this.
     get openEnded(): boolean {
       openEnded ??= isOpenEnded(shape);
