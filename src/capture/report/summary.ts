@@ -48,7 +48,8 @@ export class Summary {
     }
     const { fn, kind } = message;
     const tally = this.tallyOf(fn);
-    tally[kind]++;
+    // Handshakes and the ends of streams are neither calls nor answers.
+    if (message.signal === undefined || beginsCall(message)) tally[kind]++;
     if (!fn || fn.oneWay || fn.deviceStreams) return;
     if (beginsCall(message)) tally.open++;
     if (!frame.request || (kind !== 'reply' && kind !== 'error') || message.signal !== undefined) return;

@@ -10,6 +10,7 @@ import { quote } from '../../text/escape.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Invocation } from '../command.ts';
 import type { Output } from '../terminal.ts';
+import { Sweeper } from './decode-memory.ts';
 import { viewOf, viewOptions } from './decode-view.ts';
 
 const BATCH_LENGTH = 65_536;
@@ -73,6 +74,7 @@ export class FramePrinter implements DissectOptions {
   private readonly batch: OutputBuffer;
   private readonly chosen: Set<RpcFunction | undefined> | undefined;
   private readonly summary: Summary | undefined;
+  private readonly sweeper = new Sweeper();
   private left: number;
 
   static async create(schema: Schema, invocation: Invocation): Promise<FramePrinter> {
@@ -117,6 +119,7 @@ export class FramePrinter implements DissectOptions {
 
   flush(): void {
     if (this.batch.length > 0) this.out.write(this.batch.take());
+    this.sweeper.passed(this.bytes);
   }
 
   async finish(): Promise<void> {
