@@ -98,6 +98,15 @@ test.each([
   expect(() => decode(small, `farm.sensor.${name}`, hex)).toThrow(named);
 });
 
+test('nests as deep as --max-depth can be set', async () => {
+  const deep = await loadSensor({ 'max-depth': 1000 });
+  const codec = deep.codec(typeOf(deep, 'farm.sensor.Folder'));
+  let value = {};
+  for (let depth = 0; depth < 500; depth++) value = { children: [value] };
+  const input = codec.encode(value);
+  expect(codec.encode(codec.decode(input, 0, input.length, new Spans()).value)).toEqual(input);
+});
+
 test('any bytes decode or are refused', () => {
   const byte = fc.oneof(fc.nat(48), fc.nat(255));
   const property = fc.property(fc.constantFrom(...sensor.schema.types), fc.array(byte), ({ type }, input) => {

@@ -84,9 +84,7 @@ export class ParsedFile {
   private parse(): protobufjs.IParserResult | undefined {
     for (let errors = 0; errors < MOST_SYNTAX_ERRORS; errors++) {
       try {
-        // Names are resolved later and by protoc's rules, so the root need not look for what extensions extend.
-        const root = Object.assign(new protobufjs.Root(), { _handleAdd(): void {} });
-        return protobufjs.parse(this.words.join('\n'), root, { keepCase: true });
+        return parseOnly(this.words.join('\n'));
       } catch (error) {
         const refused = this.report(messageOf(error));
         if (!refused) break;
@@ -125,6 +123,20 @@ export class ParsedFile {
     const hint = index === statement?.start && !expected ? labelHint(token, statement) : undefined;
     this.diagnostics.error(token, expected ? `expected ${expected}, got ${got}` : `unexpected ${got}`, hint);
     return statement;
+  }
+}
+
+/**
+ * Names and numbers are checked later and by protoc's rules, so protobufjs is kept from looking for what extensions
+ * extend, and from indexing a message again for each of its fields. Both take quadratic time.
+ */
+function parseOnly(text: string): protobufjs.IParserResult {
+  const { prototype } = protobufjs.Type;
+  Object.defineProperty(prototype, '_fieldsById', { configurable: true, get: () => ({}), set(): void {} });
+  try {
+    return protobufjs.parse(text, Object.assign(new protobufjs.Root(), { _handleAdd(): void {} }), { keepCase: true });
+  } finally {
+    Reflect.deleteProperty(prototype, '_fieldsById');
   }
 }
 

@@ -80,8 +80,11 @@ export class MessageDecoder {
         reader.fail(`group ${tag.number} ends here, but it has not begun`, tag.start);
       }
       try {
-        if (wire) this.field(draft, wire, tag);
-        else this.unknown(tag, known);
+        if (!wire) this.unknown(tag, known);
+        else if (wire.key) this.pair(draft, wire, wire.key, tag);
+        else if (!wire.isRepeated) this.single(draft, wire, tag);
+        else if (tag.wireType === wireTypeOf(wire)) this.append(draft, wire, tag);
+        else this.packed(draft, wire, tag);
       } catch (error) {
         throw within(error, wire?.field.name ?? `field ${tag.number}`);
       }
@@ -100,42 +103,51 @@ export class MessageDecoder {
     return { number, wireType: tag % 8, start };
   }
 
-  private field(draft: Draft, wire: WireField, tag: Tag): void {
+  private single(draft: Draft, wire: WireField, tag: Tag): void {
     const { slots } = draft;
-    const { name, oneof } = wire.field;
-    if (wire.key) {
-      const map = (slots.get(wire) ?? new Map()) as Map<Value, Slot>;
-      slots.set(wire, map);
-      this.pair(map, wire, wire.key, tag);
-    } else if (wire.isRepeated) {
-      const list = (slots.get(wire) ?? []) as Slot[];
-      slots.set(wire, list);
-      const add = (): void => {
-        this.admit(list.length + 1, 'max-list-length');
-        try {
-          list.push(this.item(wire, list.length, tag));
-        } catch (error) {
-          throw within(error, list.length);
-        }
-      };
-      if (tag.wireType === wireTypeOf(wire)) add();
-      else {
-        this.sized(() => {
-          while (this.reader.offset < this.reader.end) add();
-        });
-      }
-    } else {
-      slots.set(wire, this.item(wire, name, tag, slots.get(wire) as Slot | undefined));
-      if (oneof === undefined) return;
-      draft.chosen ??= new Map();
-      const rival = draft.chosen.get(oneof);
-      if (rival && rival !== wire) slots.delete(rival);
-      draft.chosen.set(oneof, wire);
-    }
+    const { item, field } = wire;
+    if (item.kind === 'scalar') slots.set(wire, this.scalar(item, field.name));
+    else
+      slots.set(
+        wire,
+        this.message((slots.get(wire) as Draft | undefined) ?? new Draft(item, tag.start), field.name, tag),
+      );
+    if (field.oneof === undefined) return;
+    draft.chosen ??= new Map();
+    const rival = draft.chosen.get(field.oneof);
+    if (rival && rival !== wire) slots.delete(rival);
+    draft.chosen.set(field.oneof, wire);
   }
 
-  private pair(map: Map<Value, Slot>, wire: WireField, key: Scalar, tag: Tag): void {
+  private append({ slots }: Draft, wire: WireField, tag: Tag): void {
     const { item } = wire;
+    const list = (slots.get(wire) ?? []) as Slot[];
+    const index = list.length;
+    slots.set(wire, list);
+    this.admit(index + 1, 'max-list-length');
+    // A list is a level of its own, as it is for the check of a value.
+    this.depth++;
+    try {
+      list.push(
+        item.kind === 'scalar' ? this.scalar(item, index) : this.message(new Draft(item, tag.start), index, tag),
+      );
+    } catch (error) {
+      throw within(error, index);
+    }
+    this.depth--;
+  }
+
+  private packed(draft: Draft, wire: WireField, tag: Tag): void {
+    const { reader } = this;
+    reader.enclose(this.length(), () => {
+      while (reader.offset < reader.end) this.append(draft, wire, tag);
+    });
+  }
+
+  private pair({ slots }: Draft, wire: WireField, key: Scalar, tag: Tag): void {
+    const { item } = wire;
+    const map = (slots.get(wire) ?? new Map()) as Map<Value, Slot>;
+    slots.set(wire, map);
     const entry = new Draft(entryOf(wire, key), tag.start);
     this.admit(map.size + 1, 'max-map-size');
     this.message(entry, map.size, tag);
@@ -153,17 +165,14 @@ export class MessageDecoder {
     reader.admit(1, 0, limit);
   }
 
-  private item({ item }: WireField, name: PathStep, tag: Tag, earlier?: Slot): Slot {
-    if (item.kind === 'message') {
-      return this.message(earlier instanceof Draft ? earlier : new Draft(item, tag.start), name, tag);
-    }
+  private scalar(item: Scalar, name: PathStep): Value {
     const read = (): Value => {
       const start = this.reader.offset;
       const value = item.read(this.reader);
       this.spans?.value(name, start * 8, this.reader.offset * 8, item.type, value);
       return value;
     };
-    return item.isPackable ? read() : this.sized(read);
+    return item.isPackable ? read() : this.reader.enclose(this.length(), read);
   }
 
   private message(draft: Draft, name: PathStep, tag: Tag): Draft {
@@ -173,18 +182,18 @@ export class MessageDecoder {
       reader.fail(`this is nested more than ${deepest} deep`, tag.start, limitHint('max-depth'));
     spans?.open(name, reader.offset * 8, draft.message.type);
     if (tag.wireType === WireType.startGroup) this.fields(draft, tag.number);
-    else this.sized(() => this.fields(draft));
+    else reader.enclose(this.length(), () => this.fields(draft));
     spans?.close(reader.offset * 8);
     this.depth--;
     return draft;
   }
 
-  private sized<T>(read: () => T): T {
+  private length(): number {
     const { reader } = this;
     const start = reader.offset;
     const length = readVarint(reader);
     this.spans?.wire('length', start * 8, reader.offset * 8, length);
-    return reader.enclose(Number(length), read);
+    return Number(length);
   }
 
   /** Skips a field that the schema lacks, or has with another wire type. Only the spans show it. */
@@ -203,7 +212,7 @@ export class MessageDecoder {
       );
     };
     if (tag.wireType === WireType.startGroup) this.message(new Draft(UNKNOWN_GROUP, tag.start), name, tag);
-    else if (tag.wireType === WireType.length) this.sized(() => skip(reader.end - reader.offset));
+    else if (tag.wireType === WireType.length) reader.enclose(this.length(), () => skip(reader.end - reader.offset));
     else if (tag.wireType !== WireType.varint) skip(tag.wireType === WireType.i32 ? 4 : 8);
     else {
       const start = reader.offset;
@@ -223,7 +232,7 @@ export class MessageDecoder {
       const held = slot.slots.get(wire);
       if (held === undefined) {
         if (!field.omissible) this.reader.fail(`the required field ${field.name} is missing`, slot.start);
-      } else if (wire.isImplicit ? !isZero(item as Scalar, held as Value) : !Array.isArray(held) || held.length > 0) {
+      } else if (!wire.isImplicit || !isZero(item as Scalar, held as Value)) {
         setField(fields, field.name, this.finishAt(held, field.name));
       }
     }
