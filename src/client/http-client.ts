@@ -1,6 +1,6 @@
 import type { CallOptions, Client, ClientObserver, Messages } from '../model/client.ts';
 import { DecodeError, RpccError } from '../model/errors.ts';
-import type { HttpHandler, HttpHead, HttpHeaders, HttpProtocol, HttpRequest, HttpResponse } from '../model/http.ts';
+import type { HttpCall, HttpHandler, HttpHead, HttpHeaders, HttpProtocol, HttpResponse } from '../model/http.ts';
 import type { Message } from '../model/message.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import { Spans } from '../model/span.ts';
@@ -38,17 +38,16 @@ export class HttpClient implements Client {
   }
 
   async *stream(fn: RpcFunction, input: Messages, options: CallOptions = {}): AsyncGenerator<Value, void> {
-    const { protocol, base, timeout } = this.options;
+    const { base, timeout } = this.options;
     refuseUnusable(fn);
     const values = fn.clientStreams ? await allMessages(input) : [await onlyMessage(fn, input)];
-    const request = protocol.writeRequest({ fn, values, base });
     const deadline = new Deadline(options.timeout ?? timeout);
     const hangUp = new AbortController();
     const late = (): RpccError =>
       timeoutError(`no reply to ${functionLabel(fn)} ${deadline.span}`, 'If the server is slow, raise --timeout.');
     const inTime = <T>(work: () => Promise<T>): Promise<T> => deadline.bound(work, late, options.signal);
     try {
-      const response = await inTime(() => this.send(fn, values, request, hangUp.signal));
+      const response = await inTime(() => this.send({ fn, values, base }, hangUp.signal));
       const messages = this.read(fn, response);
       for (;;) {
         const { done, value: message } = await inTime(() => messages.next());
@@ -79,14 +78,22 @@ export class HttpClient implements Client {
     this.options.transport.close();
   }
 
-  private async send(fn: RpcFunction, values: Value[], plain: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+  private async send(given: HttpCall, signal: AbortSignal): Promise<HttpResponse> {
     const { protocol, transport, observer } = this.options;
+    const call = (await protocol.complete?.(given, transport.send, signal)) ?? given;
+    const { fn, values } = call;
+    const plain = protocol.writeRequest(call);
     const request = (await protocol.authorize?.(fn, plain, transport.send, signal)) ?? plain;
     const shown = redactRequest(request);
     observer.bytes?.('client', formatHttpRequest(shown));
     if (observer.message) {
       const spans = new Spans();
-      protocol.readRequest(plain, spans);
+      try {
+        protocol.readRequest(plain, spans);
+      } catch (error) {
+        // Not every request reads back, and looking at a call must not keep it from being made.
+        if (!(error instanceof DecodeError)) throw error;
+      }
       const message: Message = { kind: 'request', from: 'client', fn, values: values[0] };
       const notes = [`${shown.method} ${shown.url}`, ...headerLines(shown.headers)];
       observer.message({ message, bytes: spans.unescaped ?? request.body, spans: spans.list, notes });

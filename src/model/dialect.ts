@@ -1,10 +1,10 @@
 import type { Caller } from './client.ts';
 import type { Codec } from './codec.ts';
-import type { HttpHandler } from './http.ts';
+import type { HttpRequest, HttpResponse } from './http.ts';
 import type { Limits } from './limits.ts';
 import type { OptionTable, Settings } from './options.ts';
 import type { Protocol } from './protocol.ts';
-import type { Schema } from './schema.ts';
+import type { RpcFunction, Schema } from './schema.ts';
 import type { Diagnostic, Source } from './source.ts';
 import type { Type } from './type.ts';
 import type { Value } from './value.ts';
@@ -21,6 +21,10 @@ export interface Contract {
   protocol(url?: string): Promise<Protocol | undefined>;
   /** The fingerprint that the format's own tools compute. */
   hash?(): Promise<string>;
+  /** Checks the further files that only the protocol reads. Opens no connection, and throws a SourceError. */
+  check?(): Promise<void>;
+  /** What people want to see of a reply that is too much for them, as a value of the kind `json`. */
+  digest?(fn: RpcFunction, reply: Value): Value | undefined;
   /** A value to stand in for real data, where plain zeros would break the schema's rules. */
   zeroValue?(type: Type): Value;
   /** The JSON of the format's own tools, where it has one. `parse` gives input for `values/check.ts`. */
@@ -39,8 +43,8 @@ export interface LoadContext {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Reads a further file, which then counts as part of the schema. Throws a `usage` error if it cannot. */
   read(path: string): Source;
-  /** Fetches a further document. */
-  readonly http: HttpHandler;
+  /** Fetches a further document. `--header` goes to the origin of `home` alone, by default the request's own. */
+  http(request: HttpRequest, signal: AbortSignal, home?: URL): Promise<HttpResponse>;
   warn(diagnostic: Diagnostic): void;
 }
 

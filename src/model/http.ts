@@ -59,6 +59,8 @@ export interface HttpProtocol extends ProtocolBase {
   readonly malformed?: Fault;
   /** The same for a request that names no function. */
   readonly notFound?: Fault;
+  /** Fills in what only the server can tell, such as its version's way of saying something. Changes nothing there. */
+  complete?(call: HttpCall, send: HttpHandler, signal: AbortSignal): Promise<HttpCall>;
   /** Throws ValueError for what must not be sent. */
   writeRequest(call: HttpCall): HttpRequest;
   /** Adds credentials, which may take exchanges of its own. Throws if there are none that fit. */

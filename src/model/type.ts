@@ -108,6 +108,8 @@ export interface Field extends Documented {
   readonly id?: Int | undefined;
   /** A value may lack this key: the field is then left off the wire, or the codec fills it in. */
   readonly omissible?: boolean;
+  /** As an argument it takes no position, so that a list before it may take all the remaining words. */
+  readonly namedOnly?: boolean;
   /** What stands in for it when it is omitted; for help only. */
   readonly default?: Value | undefined;
   /** Data from before it was appended to its struct still reads. */

@@ -97,7 +97,7 @@ class Binder {
   }
 
   private bindPositional(words: string[]): void {
-    const open = this.fields.filter(({ name }) => !this.given.has(name));
+    const open = this.fields.filter(({ name, namedOnly }) => !namedOnly && !this.given.has(name));
     const isSpelledOut = words.length === open.reduce((sum, field) => sum + wordCount(field), 0);
     const total = words.length;
     for (const field of open) {

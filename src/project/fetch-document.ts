@@ -16,11 +16,12 @@ export async function fetchDocument(
   request: HttpRequest,
   outer: AbortSignal,
   settings: Settings,
+  home?: URL,
 ): Promise<HttpResponse> {
   const limits = settings.read(limitOptions);
-  const transport = dialHttp({ settings, limits });
+  const transport = dialHttp({ settings, limits }, home);
   const deadline = new Deadline(settings.read(clientOptions).timeout);
-  const name = redactUrl(request.url.href);
+  const name = redactUrl(request.url.href, request.secrets);
 
   async function fetchWhole(signal: AbortSignal): Promise<HttpResponse> {
     const { status, headers, body } = await transport.send(request, signal);

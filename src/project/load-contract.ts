@@ -60,9 +60,9 @@ function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): Lo
       onFile(path);
       return source;
     },
-    async http(request: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+    async http(request: HttpRequest, signal: AbortSignal, home?: URL): Promise<HttpResponse> {
       const { fetchDocument } = await import('./fetch-document.ts');
-      return fetchDocument(request, signal, settings);
+      return fetchDocument(request, signal, settings, home);
     },
   };
 }

@@ -20,6 +20,7 @@ async function checkProject(project: Project, { settings, out, json, warn }: Inv
     out.write(`${json ? formatAnyJson({ hash }) : hash}\n`);
     return;
   }
+  await contract.check?.();
   for (const fn of allFunctions(contract.schema).filter(({ unusable }) => unusable)) {
     warn({
       severity: 'warning',

@@ -57,6 +57,7 @@ function argumentOption({ name, type, doc, default: usual }: Field): Option {
 
 function placeholderOf(field: Field): string {
   const word = field.name.toUpperCase() + (field.type.kind === 'array' ? '...' : '');
+  if (field.namedOnly) return `[--${field.name} ${word}]`;
   return isSkippable(field) ? `[${word}]` : word;
 }
 

@@ -1,3 +1,4 @@
+import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
@@ -20,11 +21,17 @@ function jsonSink(type: Type, out: Output): Sink {
   return { add: (value) => writeTo(out, `${type.kind === 'void' ? '{}' : formatJson(type, value)}\n`) };
 }
 
-async function textSink(type: Type, out: Output, isSeries: boolean): Promise<Sink> {
+async function textSink(fn: RpcFunction, contract: Contract, out: Output, isSeries: boolean): Promise<Sink> {
   const { formatValue } = await import('../../render/value.ts');
   let index = 0;
   const counter = (): string => (isSeries ? `${out.style.dim(`[#${index++}]`)}\n` : '');
-  return { add: (value) => writeTo(out, counter() + formatValue(type, value, out.style, out.width)) };
+  return {
+    add(value: Value): Promise<void> | undefined {
+      const digest = contract.digest?.(fn, value);
+      const type: Type = digest === undefined ? fn.returns : { kind: 'json' };
+      return writeTo(out, counter() + formatValue(type, digest ?? value, out.style, out.width));
+    },
+  };
 }
 
 async function csvSink(type: Type, out: Output, hasTime: boolean): Promise<Sink> {
@@ -43,14 +50,15 @@ async function csvSink(type: Type, out: Output, hasTime: boolean): Promise<Sink>
 
 /** The sink that the flags ask for. With `isSeries`, people get a counter before each value. */
 export async function createSink(
-  { returns }: RpcFunction,
-  { settings, out, json }: Invocation,
+  fn: RpcFunction,
+  { settings, project, out, json }: Invocation,
   isSeries: boolean,
 ): Promise<Sink> {
+  const { returns } = fn;
   const { plot, csv, timestamps } = settings.read(watchOptions);
   if (plot !== undefined && csv) throw new RpccError('usage', '--plot and --csv exclude each other');
   if (timestamps && !csv) throw new RpccError('usage', '--timestamps goes with --csv');
   if (plot !== undefined) return (await import('./plot.ts')).plotSink(returns, plot, out);
   if (csv) return csvSink(returns, out, timestamps);
-  return json ? jsonSink(returns, out) : textSink(returns, out, isSeries);
+  return json ? jsonSink(returns, out) : textSink(fn, await project.contract(), out, isSeries);
 }

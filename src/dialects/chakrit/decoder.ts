@@ -3,7 +3,7 @@ import type { Spans } from '../../model/span.ts';
 import { type Field, type IntType, type MapType, type StructType, type Type, typeName } from '../../model/type.ts';
 import { type Fields, type Int, type PathStep, toInt, type Value } from '../../model/value.ts';
 import { zeroValue } from '../../values/zero.ts';
-import type { JsonReader } from './json-reader.ts';
+import type { JsonReader } from '../../wire/json-reader.ts';
 import { dateFromSeconds, dateFromText } from './time.ts';
 import { FIELD_TIME, hasTextKeys, isPositional, memberName, type Positional, TIME } from './types.ts';
 

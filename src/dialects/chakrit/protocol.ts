@@ -11,8 +11,8 @@ import type { Value } from '../../model/value.ts';
 import { asBuffer } from '../../text/hex.ts';
 import { formatAnyJson, jsonString } from '../../values/format-json.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
+import { JsonReader } from '../../wire/json-reader.ts';
 import { JsonDecoder } from './decoder.ts';
-import { JsonReader } from './json-reader.ts';
 import { ANY } from './types.ts';
 
 const OK = 200;

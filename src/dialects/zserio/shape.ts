@@ -49,8 +49,14 @@ export interface Compound {
   readonly parameters: Parameter[];
   readonly members: Member[];
   choice?: Choice;
+  functions?: ReadonlyMap<string, CompoundFunction>;
   /** Set if some expression reads a parameter or calls a function of this type from outside. */
   argumentsOf?: WeakMap<Fields, Arguments>;
+}
+
+export interface CompoundFunction {
+  readonly shape: Shape;
+  readonly evaluate: Evaluate;
 }
 
 export interface Parameter {

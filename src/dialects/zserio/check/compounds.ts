@@ -1,7 +1,7 @@
 import type { Int } from '../../../model/value.ts';
 import { count } from '../../../text/wording.ts';
 import { fromOperand } from '../operand.ts';
-import type { Choice, Compound, Expression, Member, OffsetLabel, Operand, Shape } from '../shape.ts';
+import type { Choice, Compound, CompoundFunction, Expression, Member, OffsetLabel, Operand, Shape } from '../shape.ts';
 import { type Expr, textAt } from '../syntax/ast.ts';
 import { checkExpression, checkWidth, constantOf, initialOf } from './constants.ts';
 import { ExpressionChecker, quoting } from './expressions.ts';
@@ -16,7 +16,9 @@ export function checkCompound(resolver: Resolver, compound: Compound): void {
   const { faults } = resolver;
   const { scope, functions } = resolver.interior(compound);
   const { kind, selector } = compound.node;
-  for (const check of functions.values()) faults.attempt(check);
+  const terms = new Map<string, CompoundFunction>();
+  for (const [name, check] of functions) faults.attempt(() => terms.set(name, check().term));
+  compound.functions = terms;
   for (const member of compound.members) {
     checkMember(resolver, member, { ...scope, sees: ({ index }) => kind === 'struct' && index < member.index });
   }

@@ -1,7 +1,7 @@
-import type { ByteReader } from '../../layout/byte-reader.ts';
-import { limitHint } from '../../model/limits.ts';
-import { type Fields, setField, toInt, type Value } from '../../model/value.ts';
-import { quote } from '../../text/escape.ts';
+import type { ByteReader } from '../layout/byte-reader.ts';
+import { limitHint } from '../model/limits.ts';
+import { type Fields, setField, toInt, type Value } from '../model/value.ts';
+import { quote } from '../text/escape.ts';
 
 const SPACE: ReadonlySet<string> = new Set(' \t\n\r');
 const PUNCTUATION: ReadonlySet<string> = new Set([...SPACE, ...',]}']);
