@@ -6,16 +6,16 @@ import type { Message } from '../model/message.ts';
 import { ByteQueue } from './byte-queue.ts';
 
 const SHOWN_TEXT = 300;
-const NOT_FOUND = 404;
 const SERVER_ERROR = 500;
 
 export const BAD_REQUEST: Fault = { name: 'BadRequest', code: 400 };
+export const NOT_FOUND: Fault = { name: 'NotFound', code: 404 };
 export const STATUS_FAULTS: readonly Fault[] = [
   { name: 'InternalServerError', code: SERVER_ERROR },
   BAD_REQUEST,
   { name: 'Unauthorized', code: 401 },
   { name: 'Forbidden', code: 403 },
-  { name: 'NotFound', code: NOT_FOUND },
+  NOT_FOUND,
   { name: 'MethodNotAllowed', code: 405 },
   { name: 'TooManyRequests', code: 429 },
   { name: 'BadGateway', code: 502 },
@@ -33,10 +33,9 @@ export function errorText(body: Buffer): string {
   return gist.replace(/\s+/g, ' ').trim().slice(0, SHOWN_TEXT);
 }
 
-export function errorHead({ fn, fault }: Message): HttpHead {
+export function errorHead({ fault }: Message): HttpHead {
   const code = fault?.code ?? STATUS_FAULTS.find(({ name }) => name === fault?.name)?.code ?? SERVER_ERROR;
-  const isUnknownFunction = !fn && code !== BAD_REQUEST.code;
-  const status = isUnknownFunction ? NOT_FOUND : code >= 400 && code <= 599 ? code : SERVER_ERROR;
+  const status = code >= 400 && code <= 599 ? code : SERVER_ERROR;
   return { status, headers: [['content-type', 'text/plain; charset=utf-8']] };
 }
 

@@ -1,14 +1,17 @@
 import type { Codec } from '../../model/codec.ts';
 import type { Contract, Dialect, LoadContext } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
+import type { Protocol } from '../../model/protocol.ts';
 import type { Source } from '../../model/source.ts';
 import { type Type, typeName } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
+import { isHttpUrl } from '../../transports/url.ts';
 import { zeroValue } from '../../values/zero.ts';
 import { checkSchema } from './check/schema.ts';
 import { createCodec, createRawCodec } from './codec/codec.ts';
 import { Sizes } from './codec/size.ts';
+import { zswagOptions } from './entry.ts';
 import { formatNativeJson, parseNativeJson } from './native-json.ts';
 import { rootArguments } from './parameters.ts';
 import { type Arguments, RAW_BYTES } from './shape.ts';
@@ -32,14 +35,31 @@ export const zserio: Dialect = {
       return createCodec(shape, sizes.bytes(shape), () => (args ??= rootArguments(shape, context)), context);
     }
 
-    return {
+    const { openapi } = context.settings.read(zswagOptions);
+    let loading: Promise<Protocol> | undefined;
+    function zswag(): Promise<Protocol> {
+      loading ??= import('./zswag/load.ts').then(({ loadZswag }) => loadZswag(contract, shapes, context));
+      // A server that did not give its document may do so next time.
+      return loading.catch((error: unknown) => {
+        loading = undefined;
+        throw error;
+      });
+    }
+
+    const contract: Contract = {
       schema,
       codec(type: Type): Codec {
         const codec = codecs.get(type) ?? compile(type);
         codecs.set(type, codec);
         return codec;
       },
-      protocol: async () => undefined,
+      async protocol(url = context.url): Promise<Protocol | undefined> {
+        const isAskedFor = context.protocol === 'zswag' || openapi !== undefined;
+        return isAskedFor || url === undefined || /^(https?|mock):/i.test(url) ? zswag() : undefined;
+      },
+      async check(): Promise<void> {
+        if (openapi !== undefined && !isHttpUrl(openapi)) await zswag();
+      },
       zeroValue(type: Type): Value {
         const shape = shapes.get(type);
         return shape ? plainestValue(shape, rootArguments(shape, context), limits) : zeroValue(type);
@@ -49,5 +69,6 @@ export const zserio: Dialect = {
         parse: (type, text) => parseNativeJson(type, text, limits),
       },
     };
+    return contract;
   },
 };

@@ -5,6 +5,11 @@ export const zserioOptions = {
   param: { kind: 'text', many: true, describe: 'a parameter of the outermost zserio type, as NAME=VALUE' },
 } as const satisfies OptionTable;
 
+export const zswagOptions = {
+  openapi: { kind: 'location', describe: "zswag's OpenAPI document, as a file or a URL" },
+  'openapi-server': { kind: 'integer', min: 0, describe: "which of that document's servers to call, from 0" },
+} as const satisfies OptionTable;
+
 /** What neither C nor the other schema languages have. */
 const OWN_SYNTAX = [
   /^[ \t]*(zserio_compatibility_version\b|(subtype|instantiate|bitmask|pubsub|sql_table|rule_group) +[\w.])/m,
@@ -19,6 +24,6 @@ export const zserioEntry: DialectEntry = {
   extensions: ['.zs'],
   recognises: (text) => OWN_SYNTAX.some((pattern) => pattern.test(text)) || (PACKAGE.test(text) && STRUCT.test(text)),
   protocols: ['zswag'],
-  options: zserioOptions,
+  options: { ...zserioOptions, ...zswagOptions },
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).zserio,
 };
