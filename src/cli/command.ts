@@ -1,5 +1,6 @@
 import type { Configuration } from '../config/configuration.ts';
 import type { OptionTable } from '../model/options.ts';
+import type { Field } from '../model/type.ts';
 import type { Project } from '../project/project.ts';
 import type { Warn } from '../syntax/read-source.ts';
 import type { Session } from './session.ts';
@@ -17,8 +18,8 @@ export interface Invocation extends Terminal {
   readonly warn: Warn;
   /** The names of all flags that the command takes. */
   readonly flagNames: readonly string[];
-  /** Gives flags with these names back to the words, unless scripts rely on them, and returns the words. */
-  yieldFlags(names: readonly string[]): readonly string[];
+  /** Gives flags that these parameters shadow back to the words, checks the rest, and returns the words. */
+  yieldFlags(parameters: readonly Field[]): readonly string[];
 }
 
 export interface Command {

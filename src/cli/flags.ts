@@ -24,6 +24,12 @@ export const RESERVED_FLAGS: ReadonlySet<string> = new Set(
   config profile demo timeout json trace echo data help`.split(/\s+/),
 );
 
+/** The table without the flags that give way to these parameters. */
+export function withoutYielded(table: OptionTable, parameters: readonly { readonly name: string }[]): OptionTable {
+  const names = new Set(parameters.flatMap(({ name }) => [name, name.replaceAll('_', '-')]));
+  return Object.fromEntries(Object.entries(table).filter(([name]) => !names.has(name) || RESERVED_FLAGS.has(name)));
+}
+
 export interface SplitLine {
   readonly flags: Flags;
   /** All else as typed, unknown flags and `--` too. */

@@ -24,6 +24,8 @@ export interface PreparedCall {
   readonly fn: RpcFunction;
   /** One value unless the client streams. Those from standard input are read and checked as they come. */
   readonly input: Messages;
+  /** The arguments as typed, if they need no `--data` and no file. */
+  readonly words?: readonly string[] | undefined;
 }
 
 function refuseMisplacedFlags(fn: RpcFunction, { settings }: Invocation): void {
@@ -77,7 +79,7 @@ async function messagesInFile(fn: RpcFunction, source: Source, options: Argument
 export async function prepareCall(target: Target, invocation: Invocation, asReply = false): Promise<PreparedCall> {
   const { settings, flagNames: flags } = invocation;
   const fields = target.functions.flatMap((fn) => fieldsOf(asReply ? fn.returns : fn.params));
-  const words = invocation.yieldFlags(fields.map(({ name }) => name)).slice(target.path.length);
+  const words = invocation.yieldFlags(fields).slice(target.path.length);
   const options = { limits: settings.read(limitOptions), flags, asReply };
   const { data, stop } = settings.read(callOptions);
   const first = target.functions[0] as RpcFunction;
@@ -96,5 +98,6 @@ export async function prepareCall(target: Target, invocation: Invocation, asRepl
   const { fn, values, doubt } = bindCall(target.functions, words, { ...options, data: parsed });
   refuseUnusable(fn);
   if (doubt) invocation.warn({ severity: 'warning', message: doubt });
-  return { fn, input: [values] };
+  const standsAlone = !source && !words.some((word) => /(^|[=\s"'])@/.test(word));
+  return { fn, input: [values], words: standsAlone ? words : undefined };
 }

@@ -1,13 +1,14 @@
-import { Configuration } from '../config/configuration.ts';
-import { outputOptions, selectorOptions } from '../config/options.ts';
+import { Configuration, type Flags } from '../config/configuration.ts';
+import { outputOptions, SETTINGS, selectorOptions } from '../config/options.ts';
 import { RpccError } from '../model/errors.ts';
 import type { OptionTable } from '../model/options.ts';
 import type { Diagnostic } from '../model/source.ts';
+import type { Field } from '../model/type.ts';
 import { formatDiagnostic } from '../render/problem.ts';
 import { quote } from '../text/escape.ts';
 import type { Command, CommandEntry, Invocation } from './command.ts';
 import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
-import { flagNamesOf, GLOBAL_OPTIONS, plainWords, RESERVED_FLAGS, runOptions, splitLine } from './flags.ts';
+import { flagNamesOf, GLOBAL_OPTIONS, plainWords, runOptions, splitLine, withoutYielded } from './flags.ts';
 import { reportFailure } from './report.ts';
 import { Session } from './session.ts';
 import type { Terminal } from './terminal.ts';
@@ -31,6 +32,14 @@ async function findCommand(argv: readonly string[]): Promise<CommandLine> {
   return { entry: entry ?? CALL_ENTRY, command, isNamed: entry !== undefined, table };
 }
 
+/** In a shell, the schema and the connection are settled. */
+function refuseSessionFlags(flags: Flags): void {
+  const isSettled = (name: string): boolean => name in SETTINGS || name in selectorOptions;
+  const settled = [...flags.keys()].find((name) => isSettled(name) && name !== 'timeout' && !(name in outputOptions));
+  if (settled === undefined) return;
+  throw new RpccError('usage', `--${settled} cannot change inside the shell`, { hint: 'Pass it to rpcc shell.' });
+}
+
 function invocationOf(
   argv: readonly string[],
   { entry, command, isNamed, table }: CommandLine,
@@ -42,13 +51,11 @@ function invocationOf(
   const withoutName = (words: readonly string[]): readonly string[] =>
     isNamed && words.includes(entry.name) ? words.toSpliced(words.indexOf(entry.name), 1) : words;
 
-  function yieldFlags(names: readonly string[]): readonly string[] {
-    const yielded = names
-      .flatMap((name) => [name, name.replaceAll('_', '-')])
-      .filter((name) => !RESERVED_FLAGS.has(name));
-    const kept = Object.fromEntries(Object.entries(table).filter(([name]) => !yielded.includes(name)));
-    const { words, incomplete } = splitLine(argv, kept);
-    for (const name of splitLine(argv, table).flags.keys()) if (yielded.includes(name)) settings.dropFlag(name);
+  function yieldFlags(parameters: readonly Field[]): readonly string[] {
+    const kept = withoutYielded(table, parameters);
+    const { flags, words, incomplete } = splitLine(argv, kept);
+    for (const name of splitLine(argv, table).flags.keys()) if (!flags.has(name)) settings.dropFlag(name);
+    if (settings !== session.project.settings) refuseSessionFlags(flags);
     if (incomplete) throw incomplete;
     settings.read(kept);
     return withoutName(words);

@@ -2,9 +2,11 @@ import type { Recorder } from '../capture/pcap/recorder.ts';
 import type { Configuration } from '../config/configuration.ts';
 import { outputOptions } from '../config/options.ts';
 import type { Client, ClientObserver } from '../model/client.ts';
+import type { Fault } from '../model/errors.ts';
 import { type Message, payloadType } from '../model/message.ts';
-import { functionLabel } from '../model/schema.ts';
+import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { Diagnostic } from '../model/source.ts';
+import type { Value } from '../model/value.ts';
 import { Project } from '../project/project.ts';
 import { formatDiagnostic } from '../render/problem.ts';
 import { escapeText } from '../text/escape.ts';
@@ -12,11 +14,22 @@ import { formatJson } from '../values/format-json.ts';
 import { runOptions } from './flags.ts';
 import type { Output } from './terminal.ts';
 
+export interface FinishedCall {
+  readonly fn: RpcFunction;
+  /** The arguments as typed, if they say all. */
+  readonly words: readonly string[] | undefined;
+  readonly sent: readonly Value[];
+  readonly final: boolean;
+  /** The reply, or the first messages of a stream. */
+  readonly replies: readonly Value[];
+  readonly fault: Fault | undefined;
+}
+
 function describeUnsolicited(message: Message): string {
-  const { kind, fn, fault, values, signal } = message;
+  const { fn, fault, values, signal } = message;
   const type = payloadType(message);
   const content = type && values !== undefined ? formatJson(type, values) : signal;
-  return [`unasked ${kind}:`, fn && functionLabel(fn), fault?.name, fault?.text ?? content].filter(Boolean).join(' ');
+  return [fn && functionLabel(fn), fault?.name, fault?.text ?? content].filter(Boolean).join(' ');
 }
 
 /** What lasts from one command to the next in a shell: the project, its connection and the recording. */
@@ -24,15 +37,20 @@ export class Session {
   readonly project: Project;
   /** Its members may be replaced while the connection is open. */
   readonly observer: ClientObserver;
-  private readonly err: Output;
+  /** Where the device's text, warnings and the trace go. */
+  err: Output;
+  /** Told of each call that the device has answered. */
+  onCall: ((call: FinishedCall) => void) | undefined;
   private recorder: Recorder | undefined;
 
   constructor(settings: Configuration, err: Output) {
     this.err = err;
+    const note = (label: string, text: string): void =>
+      void this.err.write(`${this.err.style.dim(label)} ${escapeText(text)}\n`);
     this.observer = {
-      text: (line): void => void err.write(`${err.style.dim('device:')} ${escapeText(line)}\n`),
+      text: (line): void => note('device:', line),
       warning: (message): void => this.warn({ severity: 'warning', message }),
-      unsolicited: (message): void => void err.write(`${err.style.dim(escapeText(describeUnsolicited(message)))}\n`),
+      unsolicited: (message): void => note(`unasked ${message.kind}:`, describeUnsolicited(message)),
     };
     this.project = new Project(settings, this.warn, this.observer);
   }
@@ -57,8 +75,10 @@ export class Session {
 
   /** Turns the annotated view of each frame on or off. */
   async trace(settings: Configuration): Promise<void> {
-    delete this.observer.message;
-    if (!settings.read(outputOptions).trace) return;
+    if (!settings.read(outputOptions).trace) {
+      delete this.observer.message;
+      return;
+    }
     const { formatAnnotated } = await import('../render/annotated.ts');
     const { err } = this;
     this.observer.message = (message): void =>

@@ -58,7 +58,7 @@ export class StrayBytes {
       this.observer.warning?.(`skipped ${count(bytes.length, 'stray byte')}: ${showBytes(bytes)}`);
       return;
     }
-    const lines = decodeLossless(bytes).split(/\r?\n/);
+    const lines = decodeLossless(bytes).split(/\r*(?:\n|$)/);
     for (const line of lines) if (line.trim() !== '') this.observer.text?.(line);
   }
 }

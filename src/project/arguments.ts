@@ -45,7 +45,7 @@ const isList = (word: string | undefined): boolean => /^\s*\[/.test(word ?? '');
 const bare = (type: Type): Type => (type.kind === 'optional' ? bare(type.item) : type);
 
 /** In lrpcc's syntax, a fixed array takes a word for each item. */
-const wordCount = ({ type }: Field): number => (type.kind === 'array' ? (type.length ?? 1) : 1);
+export const wordCount = ({ type }: Field): number => (type.kind === 'array' ? (type.length ?? 1) : 1);
 
 class Binder {
   readonly given = new Map<unknown, unknown>();

@@ -80,14 +80,18 @@ export class Project {
     };
   }
 
-  /** Forgets the schema if one of its files has changed, and says so. A real connection stays open. */
-  async forgetIfEdited(): Promise<boolean> {
-    if ([...this.stamps].every(([path, stamp]) => stampOf(path) === stamp)) return false;
+  /** Whether a file of the schema has changed since it was read. */
+  isEdited(): boolean {
+    return [...this.stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+  }
+
+  /** Forgets the schema, so that it is loaded again. A real connection stays open. */
+  async reload(): Promise<void> {
     const outlivesClient = this.line && !MOCK_URL.test(this.line.name);
     if (!outlivesClient) await this.close();
+    for (const path of this.stamps.keys()) this.stamps.set(path, stampOf(path));
     this.loaded = undefined;
     this.connected = undefined;
-    return true;
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,8 @@
 import { onlyMessage } from '../../client/messages.ts';
 import { clientOptions } from '../../client/options.ts';
-import { RpccError } from '../../model/errors.ts';
+import { DeviceError, type Fault, RpccError } from '../../model/errors.ts';
 import { functionLabel, type RpcFunction } from '../../model/schema.ts';
+import type { Value } from '../../model/value.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import type { Command, Invocation } from '../command.ts';
 import { findCall } from '../find-call.ts';
@@ -9,6 +10,9 @@ import { callOptions, type PreparedCall, prepareCall } from '../prepare-call.ts'
 import { Interrupted } from '../terminal.ts';
 import { watchOptions } from '../watch/options.ts';
 import { createSink } from '../watch/sink.ts';
+
+/** Of a stream, for a smoke test that the shell may save. */
+const MOST_REPLIES_KEPT = 100;
 
 function isRepeated(fn: RpcFunction, { settings }: Invocation): boolean {
   const { count, repeat, every } = settings.read(watchOptions);
@@ -26,7 +30,7 @@ function isRepeated(fn: RpcFunction, { settings }: Invocation): boolean {
   });
 }
 
-async function perform({ fn, input }: PreparedCall, invocation: Invocation, repeats: boolean): Promise<void> {
+async function perform({ fn, input, words }: PreparedCall, invocation: Invocation, repeats: boolean): Promise<void> {
   const { settings, session, signal, json, out } = invocation;
   const { stop, final } = settings.read(callOptions);
   const { count } = settings.read(watchOptions);
@@ -37,13 +41,22 @@ async function perform({ fn, input }: PreparedCall, invocation: Invocation, repe
     const { repeatCall } = await import('../watch/repeat.ts');
     return repeatCall(client, { fn, values: await onlyMessage(fn, input), options }, sink, invocation);
   }
+  const replies: Value[] = [];
+  const tell = (fault?: Fault): void =>
+    session.onCall?.({ fn, words, sent: Array.isArray(input) ? input : [], final, replies, fault });
   try {
     let received = 0;
     if (stop) await client.stop(fn);
     for await (const value of stop ? [] : client.stream(fn, input, options)) {
+      if (received < MOST_REPLIES_KEPT) replies.push(value);
       await sink.add(value);
       if (++received === count) break;
     }
+    if (!stop) tell();
+  } catch (error) {
+    if (error instanceof DeviceError) tell(error.fault);
+    else if (replies.length > 0) tell();
+    throw error;
   } finally {
     sink.end?.();
   }
