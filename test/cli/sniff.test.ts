@@ -126,8 +126,13 @@ test('passes credentials to an HTTP server, but neither shows nor records them',
   expect((await cli(`decode ${schema} --file ${file}`)).stdout).toBe(stdout);
 });
 
+test('leaves no recording behind if the port cannot be opened', async () => {
+  const file = join(tempFolder(), 'run.pcapng');
+  const { status, stderr } = await cli(`sniff ${MATH} --url ./no-such-port --record ${file}`);
+  expect([status, stderr, existsSync(file)]).toEqual([3, expect.stringContaining('no-such-port'), false]);
+});
+
 test.each([
-  ['--url ./no-such-port', 3, 'no-such-port'],
   ['--url mock: --listen pty: --from client', 2, '--listen and --from exclude each other'],
   ['--url mock: --record package.json', 2, 'pass --force'],
 ])('sniff %s fails', async (words, status, message) => {

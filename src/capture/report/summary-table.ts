@@ -26,5 +26,5 @@ export function formatSummary({ bytes, junkBytes, functions }: Report, style: St
   ]);
   const table = rows.length > 0 ? formatTable(['function', ...counts, ...latencies], rows, style, width) : [];
   const junk = junkBytes > 0 ? style.warn(`${junkBytes} of them junk`) : 'no junk';
-  return `${[...table, `${count(bytes, 'byte')}, ${junk}`].join('\n')}\n`;
+  return `\n${[...table, `${count(bytes, 'byte')}, ${junk}`].join('\n')}\n`;
 }

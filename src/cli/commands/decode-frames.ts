@@ -64,14 +64,21 @@ async function dissect(
   };
   const timer = setInterval(tick, TICK_MS);
   let unwritten = 0;
+  let isFlushDue = false;
+  // Lines go out as soon as the input has nothing more at hand.
+  const flush = (): void => {
+    isFlushDue = false;
+    printer.flush();
+  };
   try {
     for await (const chunk of input.chunks) {
       sample.add(chunk);
       for (const slice of slicesOf(chunk, SLICE)) {
         dissector.push(slice);
-        if (unwritten === 0) setImmediate(() => printer.flush());
+        if (!isFlushDue) setImmediate(flush);
+        isFlushDue = true;
         unwritten += slice.bytes.length;
-        if (unwritten < SLICE && !input.isLive) continue;
+        if (unwritten < SLICE) continue;
         unwritten = 0;
         isWriting = true;
         await out.drained();

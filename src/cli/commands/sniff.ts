@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import type { Chunk } from '../../capture/chunk.ts';
 import { createDissector } from '../../capture/dissect/dissector.ts';
 import { CredentialFilter } from '../../capture/http/credentials.ts';
@@ -33,6 +34,7 @@ class Sniffing implements Display {
   private recorder: Recorder | undefined;
   private recordingFailure: unknown;
   private hurryTimer: NodeJS.Timeout | undefined;
+  private hasTraffic = false;
   private hasAdvised = false;
 
   constructor(protocol: Protocol, printer: FramePrinter, invocation: Invocation) {
@@ -56,6 +58,7 @@ class Sniffing implements Display {
     signal.addEventListener('abort', interrupt);
     const watcher = {
       chunk: (chunk: Chunk): void => {
+        this.hasTraffic = true;
         this.record(chunk);
         this.sample.add(chunk);
         backlog.push(chunk);
@@ -68,6 +71,10 @@ class Sniffing implements Display {
     };
     try {
       await sniffer(watcher, this.stop.signal);
+    } catch (error) {
+      // An empty recording would stand in the way of the next try.
+      if (record !== undefined && !force && !this.hasTraffic) rmSync(record, { force: true });
+      throw error;
     } finally {
       this.stop.abort();
       this.recorder?.close();
