@@ -1,5 +1,6 @@
 import { limitHint } from '../../model/limits.ts';
 import { count } from '../../text/wording.ts';
+import { isOdAddress, OD_WIDTH } from './address-row.ts';
 import type { Origin, Output } from './output.ts';
 import type { Address, Row } from './row.ts';
 import { bytesOfGroups, type WordOrder } from './text-column.ts';
@@ -13,16 +14,9 @@ interface Entry {
   readonly isAfterStar: boolean;
 }
 
-/** od counts in octal and hexdump in hex, both in seven digits. */
-const OD_WIDTH = 7;
 const MOST_HELD = 256;
 const REPEAT_BLOCK = 64 * 1024;
 const NEAR = 256n;
-
-/** The address is written as od and plain hexdump do, whose words are little-endian. */
-export function isOdAddress({ digits, hasColon, isMarked }: Address): boolean {
-  return !hasColon && !isMarked && [6, OD_WIDTH].includes(digits.length);
-}
 
 function numberOf(digits: string, radix: number): bigint | undefined {
   if (radix === 16) return BigInt(`0x${digits}`);
@@ -124,6 +118,9 @@ export class AddressedDump {
       this.output.warn('address', `took ${this.first.digits} for an address; if it is data, pass --input hex`);
     }
     this.release();
+    if (this.isOd && this.tail.at(-1) === 0) {
+      this.output.warn('padding', 'the closing address is missing, so the last zero bytes may be padding');
+    }
     if (this.given) this.output.give(this.tail, this.given.origin);
   }
 

@@ -13,6 +13,8 @@ interface Columns {
   readonly errors: readonly number[];
 }
 
+/** The rows of SPI and I2C analysers that hold no byte. */
+const EVENTS = ['enable', 'disable', 'start', 'stop', 'address'];
 const MOST_CHANNELS = 100;
 
 function cellsOf(line: string, separator: string): string[] {
@@ -62,6 +64,7 @@ function sideOf(name: string): Side | undefined {
 export function csvReader(output: Output): LineReader {
   const channels = new Map<string, Origin>();
   let columns: Columns | undefined;
+  let isHex = false;
 
   /** Analysers that are not named for a side are at least kept apart. */
   function channelOf(name: string): Origin {
@@ -74,10 +77,10 @@ export function csvReader(output: Output): LineReader {
   function line(text: string): void {
     const header = readHeader(text);
     columns = header ?? columns;
-    if (header || !columns || /^[\s,;"|]*$|^#/.test(text)) return;
+    if (header || !columns || /^[\s,;"|]*$|^# |^```/.test(text)) return;
     const cells = cellsOf(text, columns.separator);
     const type = cells[columns.type]?.toLowerCase();
-    if (type !== undefined && type !== 'data' && type !== 'result' && cells.length > columns.value) return;
+    if (type !== undefined && EVENTS.includes(type)) return;
     const cell = cells[columns.value];
     const time = timeOf(cells[columns.time] ?? '');
     if (cell === undefined || time === undefined) {
@@ -86,7 +89,9 @@ export function csvReader(output: Output): LineReader {
         'Export the table again, or remove the line.',
       );
     }
-    const byte = byteOf(cell);
+    // Among hex, a lone 0 is what a cut has left of 0x0A.
+    isHex ||= cell.includes('0x');
+    const byte = isHex && !cell.includes('0x') ? undefined : byteOf(cell);
     if (byte === undefined) {
       throw output.fault(`expected a byte such as 0x0A, got ${quote(cell)}`, 'Export all of the table in hexadecimal.');
     }

@@ -9,9 +9,8 @@ const SOCAT_HEADER = /^([<>]) (?:(.*?) +)?length=(\d+) from=\d+ to=-?\d+$/;
 const SOCAT_MICROSECONDS = /\.000(?=\d{6}$)/;
 const TEXT2PCAP_HEADER = /^([IO])(?: +(\d\S*(?: \S+)?))?$/;
 const SPY_ROW = /^\d{6}\.\d{3} [TR]X /;
-/** Wireshark's follow view: capitals in the address only, and a text column without bars, in two halves. */
-const FOLLOW_ROW =
-  /^(?:\t| {4})?[0-9A-F]{8} {2}[0-9a-f]{2} [0-9a-f ]{45}(?! *\|.*\|$) {1,2}(?:[^|].{0,7}|.{8} .{1,8})$/;
+/** The first row of Wireshark's follow view, whose text column has no bars and is in two halves. */
+const FOLLOW_ROW = /^(?:\t| {4})?0{8} {2}[0-9a-f]{2} [0-9a-f ]{45}(?! *\|| *$) {1,2}(?:[^|].{0,7}|.{8} .{1,8})$/;
 const FOLLOW_HEADER = /^Follow: \w+,(\w+)$/;
 const CLIENT_LABEL = /^(?:I|[-=]*>+|→)$/;
 const DEVICE_LABEL = /^(?:O|<+[-=]*|←)$/;

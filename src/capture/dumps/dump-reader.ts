@@ -1,5 +1,6 @@
 import { quote } from '../../text/escape.ts';
-import { AddressedDump, type Expansion, isOdAddress } from './addresses.ts';
+import { hexGroupsOf } from './address-row.ts';
+import { AddressedDump, type Expansion } from './addresses.ts';
 import { Directions } from './directions.ts';
 import { carriesBytes, endsInDataWord, endsInOtherWord, isSpoiltRow } from './label.ts';
 import { BINARY } from './lines.ts';
@@ -18,17 +19,10 @@ const RULER = /^(?:0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7)(?:[ -]+0?8 +0?9 +0?a 
 const RULER_TITLE = /^\s*(?:offset|addr(?:ess)?)\S*\s+/i;
 const ELLIPSIS = /^\W?(?:\.\.\.|…)\W?$|^\W+(?:snip|truncated)\W+$/i;
 const CUT_ROW = /(?:\.\.\.|…)(?:.*\bmore\b.*)?\W?$|\btruncated\b/i;
+const LONE_ADDRESS = /^(?:0x)?([0-9a-f]+)(:| <[^>]*>?:?)?$/i;
 const MAC_ADDRESS = /(?:[0-9a-f]{2}:){5}[0-9a-f]{2}/i;
 const COPY_AGAIN = 'Print the bytes in full, and copy all of the dump.';
 const MOST_LABELS = 100;
-
-/** od and hexdump also print octal, which comes out here as the hex that they would print. */
-function fromOctal(digits: readonly string[]): string[] | undefined {
-  const width = digits[0]?.length === 3 ? 2 : 4;
-  const form = width === 2 ? /^[0-3][0-7]{2}$/ : /^[01][0-7]{5}$/;
-  if (!digits.every((run) => form.test(run))) return undefined;
-  return digits.map((run) => Number.parseInt(run, 8).toString(16).padStart(width, '0'));
-}
 
 /** Reads plain hex, dumps with addresses and text columns, and literals, from among the other lines of a log. */
 export class DumpReader implements LineReader {
@@ -181,6 +175,15 @@ export class DumpReader implements LineReader {
       this.isAfterRow = true;
       return true;
     }
+    const address = isAfterRow ? this.above?.address : undefined;
+    const [, digits, colon] = LONE_ADDRESS.exec(mark) ?? [];
+    if (
+      address &&
+      digits?.[0] === address.digits[0] &&
+      (colon || digits?.length !== address.digits.length || address.isMarked)
+    ) {
+      throw output.fault('the row was cut: it ends before its bytes', COPY_AGAIN);
+    }
     if ((!isAfterRow && mark[0] !== '0') || mark.length !== dump?.addressWidth || !/^[0-9a-f]+$/i.test(mark))
       return false;
     dump.add(mark, { digits: [] }, this.origin, this.isAfterStar);
@@ -241,6 +244,8 @@ export class DumpReader implements LineReader {
 
   private spoilt(line: string): Error {
     const text = line.trim();
+    // The text that socat -v prints is better explained by its header.
+    if (this.above === undefined) this.directions.end();
     if (CUT_ROW.test(text) && !/\.{4}/.test(text)) {
       return this.output.fault(`the dump was cut at ${quote(text.slice(-24))}`, COPY_AGAIN);
     }
@@ -288,21 +293,13 @@ export class DumpReader implements LineReader {
 
   private takeAddressed(line: string, row: Row & { address: Address }, origin: Origin): void {
     const { address, order } = row;
-    const isOd = isOdAddress(address);
-    const digits = (isOd ? fromOctal(row.digits) : undefined) ?? row.digits;
-    const isBinary = digits.every((run) => /^[01]{8}$/.test(run)) && row.text?.length === digits.length;
-    if (isBinary || (isOd && digits.some((run) => run.length % 2 === 1 && digits.at(-1) !== run))) {
-      throw this.output.fault('the columns of this dump are not hex', 'Make it with xxd, hexdump -C or od -v -tx1.');
-    }
+    const digits = hexGroupsOf(row, this.output);
     this.digits.isPadded = true;
-    const bytes = this.digits.bytesOf({ ...row, digits });
-    const even = row.isMarked && bytes.length === digits.length ? digits.map((run) => run.padStart(2, '0')) : digits;
-    const add = (dump: AddressedDump): boolean =>
-      dump.add(address.digits, { digits: even, order }, origin, this.isAfterStar);
+    const add = (dump: AddressedDump): boolean => dump.add(address.digits, { digits, order }, origin, this.isAfterStar);
     let dump = this.dumps.get(origin.from);
     if (!dump || !add(dump)) {
       dump?.end();
-      dump = new AddressedDump({ ...row, digits: even }, this.output, this.expansion);
+      dump = new AddressedDump({ ...row, digits }, this.output, this.expansion);
       this.dumps.set(origin.from, dump);
       add(dump);
     }

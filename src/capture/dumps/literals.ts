@@ -10,7 +10,7 @@ import type { LineReader, Origin, Output } from './output.ts';
 const NUMBER = '-?(?:0x)?[0-9a-f]{1,3}';
 const OPENERS = [
   String.raw`(?<![\w'"\\])b(?<bytes>['"])`,
-  String.raw`(?<![\w'"\\])(?<escaped>['"])(?=[^'"]{0,64}\\(?:x[0-9a-f]{2}|[0-3][0-7]{2}))`,
+  String.raw`(?<![\w'"\\])(?!'\\\w{3}'\s)(?<escaped>['"])(?=[^'"]{0,64}\\(?:x[0-9a-f]{2}|[0-3][0-7]{2}))`,
   String.raw`(?:fromhex|unhexlify|Buffer\.from(?=\([^)]*['"]hex['"]))\(b?['"](?<hex>[^'"]*)['"]`,
   String.raw`(?:b64decode|Buffer\.from(?=\([^)]*['"]base64['"]))\(b?['"](?<base64>[\w+/=-]*)['"]`,
   String.raw`(?<buffer><Buffer(?=[ >])|\[Uint8Contents\]: <)`,
@@ -26,6 +26,7 @@ const LIST_OF_NUMBERS = new RegExp(
   String.raw`^(?:[\s,]|${NUMBER}\b|<repeats \d+ times>|\.\.\..*)*(?:[\]}][\s\]}),;]*)?$`,
   'i',
 );
+const GDB_REPEATS = /' <repeats \d+ times>/;
 const XXD_LENGTH = /^unsigned int \w+_len = (\d+);/i;
 const PRINT_IN_FULL =
   "Print all of it: buffer.toString('hex') in Node, data.hex() in Python, set print elements unlimited in gdb.";
@@ -136,6 +137,9 @@ export class Literals {
       while (end < text.length - 4 && text[end] !== '\\') end++;
       this.carried = text.slice(end);
     } else if (/^(?:\.\.\.|…)/.test(text.slice(close + 1, close + 4))) throw this.cut('"..." follows the string');
+    if (GDB_REPEATS.test(text)) {
+      throw this.output.fault('gdb has shortened this string', 'Print the bytes with p/x or x/xb.');
+    }
     const bytes = unescapeBytes(text.slice(start, end));
     if (!bytes) {
       const hint = String.raw`Write each byte that is not ASCII as \x and two hex digits.`;

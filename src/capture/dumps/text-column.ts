@@ -70,7 +70,10 @@ export function readTextRow(body: string, hasAddress: boolean): TextRow | undefi
     const plain = fit(text, bytesOfGroups(digits, 'as-written'), hasAddress);
     const swapped = size > digits.length ? fit(text, bytesOfGroups(digits, 'swapped'), hasAddress) : plain;
     const order = plain === swapped ? undefined : plain > swapped ? 'as-written' : 'swapped';
-    if (plain + swapped > 0) return { digits, isMarked, text, order };
+    // A text column that was cut short still begins as it should.
+    const isBegun =
+      isSetOff && size > digits.length && shown(bytesOfGroups(digits, 'as-written'), '.').startsWith(text);
+    if (plain + swapped > 0 || (isBegun && hasAddress)) return { digits, isMarked, text, order };
     if (isSetOff && gap > 0 && standsApart(text, size, hasAddress))
       unverified ??= { digits: [...digits], isMarked, text, order };
   }

@@ -111,6 +111,7 @@ test.each([
   ['pins: [1, 2, 3]\nrx: 0a 00', '0a00', 'line 1: skipped'],
   ['0000 0a 00', '0a00', 'took 0000 for an address'],
   ['AAcA', 'aaca', 'may be base64'],
+  ['0000000 030a 0007', '0a030700', 'may be padding'],
   ['rx: 0a 00\nchip: 0b 01', '0a000b01', 'line 2: took the hex after "chip:" too'],
   [`0x2000: ${ZEROS}\n0x2020: 01`, `${'00'.repeat(16)}01`, 'the addresses skip 16 bytes'],
   ['Time [s],Value,Framing Error\n0.1,0x0A,Error', '0a', 'parity or framing error'],
@@ -154,6 +155,12 @@ test.each([
   ['0000000  10   0   0   3 100\n0000005', 'are not hex', 'od -v -tx1'],
   ['uint16_t words[] = {0x0a00};', 'expected a byte, got "0x0a00"', '0 to 255'],
   ['Time [s],Value\n0.1,\\n', 'line 2: expected a byte', 'hexadecimal'],
+  [sample('xxd.a.txt').slice(0, 74), 'line 2: the row was cut', 'in full'],
+  ['> length=5 from=0 to=4\n.de ad be ef 01"', 'socat announced 5 bytes', 'with -x'],
+  [String.raw`$1 = "\n\003", '\000' <repeats 24 times>`, 'gdb has shortened', 'p/x'],
+  ['0000000 000a 03', 'the row was cut', 'Copy all'],
+  ['0x4020 <buf>:\t0x0a\t0x0', 'the row was cut', 'Copy all'],
+  ['Time [s],Value\n0.1,0x0A\n0.2,0', 'line 3: expected a byte', 'all of the table'],
   ['uart-1: 255', 'expected a byte in hex', 'format=hex'],
 ])('refusal %#', async (input, message, hint) => {
   expect((await read(input)).error).toMatchObject({
