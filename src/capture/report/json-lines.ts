@@ -62,20 +62,22 @@ function pairingOf(frame: MessageFrame): string {
 /** What the lines of one function's messages of one kind share. */
 interface Template {
   readonly type: Type | undefined;
-  readonly head: Literal;
-  readonly headBeforeValues: Literal;
+  readonly head: string;
   readonly values: ValueWriter | undefined;
+  /** For a frame of the first one's length that has nothing but values: all of the line after the offset. */
+  readonly plain: ValueWriter | undefined;
+  readonly length: number;
 }
 
-function templateFor({ kind, fn }: Message, type: Type | undefined): Template {
+function templateFor({ kind, fn }: Message, type: Type | undefined, length: number): Template {
   const head = `,"kind":"${kind}"${namesOf(fn)}`;
-  return {
-    type,
-    head: new Literal(head),
-    headBeforeValues: new Literal(`${head},"values":`),
-    values: type && new ValueWriter(type),
-  };
+  const values = type && new ValueWriter(`${head},"values":`, type, '');
+  const plain = type && new ValueWriter(`,"length":${length}${head},"values":`, type, '}\n');
+  return { type, head, values, plain, length };
 }
+
+const hasSource = ({ time, from, connection }: Place): boolean =>
+  from !== undefined || time !== undefined || !!connection;
 
 /** Writes each frame as one line of JSON. */
 export class JsonLines {
@@ -97,27 +99,31 @@ export class JsonLines {
     const { place } = frame;
     output.literal(OFFSET);
     output.integer(place.offset);
-    output.literal(LENGTH);
-    output.integer(place.length);
-    if (frame.message) this.writeMessage(frame.message);
-    else output.text(junkMembers(frame));
-    if (place.from !== undefined || place.time !== undefined || place.connection) this.writeSource(place);
-    if (frame.message && (frame.alternative || place.time !== undefined)) output.text(pairingOf(frame));
-    output.literal(END);
+    if (frame.message) this.writeMessage(frame);
+    else output.text(`,"length":${place.length}${junkMembers(frame)}${sourceOf(place)}}\n`);
   }
 
-  private writeMessage(message: Message): void {
+  private writeMessage(frame: MessageFrame): void {
     const { output, filter } = this;
-    const { type, head, headBeforeValues, values: writer } = this.templateOf(message);
-    const { values } = message;
-    if (type && writer && values !== undefined) {
-      output.literal(headBeforeValues);
-      writer.write(output, filter ? filterValue(type, values, filter) : values);
-    } else {
-      output.literal(head);
-    }
+    const { place, message } = frame;
+    const template = this.templateOf(message, place.length);
+    const { type } = template;
+    const values =
+      filter && type && message.values !== undefined ? filterValue(type, message.values, filter) : message.values;
     const marks = marksOf(message);
+    const isPlain = marks === '' && !frame.alternative && !hasSource(place) && place.length === template.length;
+    if (isPlain && template.plain && values !== undefined) {
+      template.plain.write(output, values);
+      return;
+    }
+    output.literal(LENGTH);
+    output.integer(place.length);
+    if (template.values && values !== undefined) template.values.write(output, values);
+    else output.text(template.head);
     if (marks !== '') output.text(marks);
+    if (hasSource(place)) this.writeSource(place);
+    output.text(pairingOf(frame));
+    output.literal(END);
   }
 
   private writeSource(place: Place): void {
@@ -127,7 +133,7 @@ export class JsonLines {
     this.output.text(this.source.members);
   }
 
-  private templateOf(message: Message): Template {
+  private templateOf(message: Message, length: number): Template {
     const { fn, kind, from } = message;
     if (fn !== this.latestFunction) {
       this.templates.set(this.latestFunction, this.latestTemplates);
@@ -139,7 +145,7 @@ export class JsonLines {
     const type = payloadType(message);
     let template = known[index];
     if (!template || template.type !== type) {
-      template = templateFor(message, type);
+      template = templateFor(message, type, length);
       known[index] = template;
     }
     return template;

@@ -10,21 +10,25 @@ interface Member {
   format(value: Value): string;
 }
 
-const CLOSE = new Literal('}');
-
-/** Writes what `formatJson` gives, without building strings for the outermost fields, which are all that most frames have. */
+/**
+ * Writes what `formatJson` gives, between two fixed texts. It builds no strings for the outermost fields, which are
+ * all that most frames have.
+ */
 export class ValueWriter {
   private readonly format: (value: Value) => string;
   private readonly members: readonly Member[];
+  private readonly close: Literal;
 
-  constructor(type: Type) {
-    this.format = jsonFormatter(type);
+  constructor(before: string, type: Type, after: string) {
+    const format = jsonFormatter(type);
+    this.format = (value: Value): string => before + format(value) + after;
     this.members = (type.kind === 'struct' ? type.fields : []).map((field, index) => ({
       name: field.name,
-      key: new Literal(`${index === 0 ? '{' : ','}${jsonString(field.name)}:`),
+      key: new Literal(`${index === 0 ? `${before}{` : ','}${jsonString(field.name)}:`),
       isInteger: field.type.kind === 'int',
       format: jsonFormatter(field.type),
     }));
+    this.close = new Literal(`}${after}`);
   }
 
   write(output: OutputBuffer, value: Value): void {
@@ -47,7 +51,7 @@ export class ValueWriter {
       if (member.isInteger && typeof item === 'number') output.integer(item);
       else output.text(member.format(item));
     }
-    output.literal(CLOSE);
+    output.literal(this.close);
     return index === members.length;
   }
 }

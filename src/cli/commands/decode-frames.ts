@@ -14,7 +14,9 @@ const SAMPLE_BYTES = 2048;
 /** A smaller share than this is taken for noise on the line. */
 const SUSPICIOUS_JUNK = 0.05;
 /** So much is decoded before the reader of the output is waited for. */
-const SLICE = 16_384;
+const SLICE = 32_768;
+/** Frames that are cut in two must be among the first, or V8 optimises without them and has to start again. */
+const FIRST_SLICE = 251;
 
 /** Loads the schema. Unlike a call, watching never asks the device for it on a mere guess. */
 export async function contractToWatch({ project, settings }: Invocation): Promise<Contract> {
@@ -73,7 +75,7 @@ async function dissect(
   try {
     for await (const chunk of input.chunks) {
       sample.add(chunk);
-      for (const slice of slicesOf(chunk, SLICE)) {
+      for (const slice of slicesOf(chunk, printer.bytes === 0 ? FIRST_SLICE : SLICE)) {
         dissector.push(slice);
         if (!isFlushDue) setImmediate(flush);
         isFlushDue = true;
