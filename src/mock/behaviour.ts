@@ -1,4 +1,6 @@
+import type { AnnotatedMessage } from '../model/client.ts';
 import type { Contract } from '../model/dialect.ts';
+import type { Message } from '../model/message.ts';
 import type { Settings } from '../model/options.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
@@ -18,8 +20,53 @@ export interface MockCall {
   readonly signal: AbortSignal;
 }
 
-/**
- * Answers a call with checked values: its reply, or its stream's messages. A DeviceError becomes an error message.
- * Undefined leaves the call to the next behaviour.
- */
-export type Behaviour = (call: MockCall) => AsyncIterable<Value> | undefined;
+/** A call, as far as it had come when its first answer was due. */
+export interface CallReport {
+  /** Absent if the request names no function of the schema. */
+  readonly fn?: RpcFunction | undefined;
+  /** The arguments, or the first message of a client stream. */
+  readonly values?: Value | undefined;
+  readonly answer?: Message | undefined;
+}
+
+export interface MockObserver {
+  call?(report: CallReport): void;
+  /** Every message, in either direction. */
+  message?: ((annotated: AnnotatedMessage) => void) | undefined;
+}
+
+/** Answers a call with checked values: its reply, or its stream's messages. A DeviceError becomes an error message. */
+export type Answering = (call: MockCall) => AsyncIterable<Value>;
+
+/** One source of answers. It leaves to `next` what it has no answer to. */
+export type Behaviour = (call: MockCall, next: Answering) => AsyncIterable<Value>;
+
+/** Thrown to end the answers with exactly this message, or with none: a stream then stays open. */
+export class Ending extends Error {
+  readonly last: Message | undefined;
+
+  constructor(last?: Message) {
+    super('the answers end here');
+    this.last = last;
+  }
+}
+
+/** Between the messages of an endless stream, in milliseconds. */
+export const STREAM_INTERVAL = 100;
+
+export async function* each<T>(items: readonly T[]): AsyncGenerator<T> {
+  yield* items;
+}
+
+/** Whether each message of the client's stream is answered by itself, and not the stream as a whole. */
+export const answersEach = (fn: RpcFunction): boolean => Boolean(fn.clientStreams && (fn.deviceStreams || fn.oneWay));
+
+/** The client's messages in the groups that get an answer. */
+export async function* questionsOf({ fn, input }: MockCall): AsyncGenerator<Value[]> {
+  const all: Value[] = [];
+  for await (const values of input) {
+    if (answersEach(fn)) yield [values];
+    else all.push(values);
+  }
+  if (!answersEach(fn)) yield all;
+}

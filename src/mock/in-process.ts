@@ -4,6 +4,7 @@ import type { StreamProtocol } from '../model/protocol.ts';
 import { createLinkPair } from '../transports/pair.ts';
 import type { MockContext } from './behaviour.ts';
 import { createDevice } from './device.ts';
+import { noiseOf } from './impairments.ts';
 import { serveHttp } from './serve-http.ts';
 import { serveLink } from './serve-link.ts';
 
@@ -14,9 +15,10 @@ export async function dialMock(
   packetsDelimit: boolean,
 ): Promise<Dialer> {
   const device = await createDevice(context, protocol);
+  const noise = noiseOf(context.settings);
   return async (): Promise<Link> => {
     const [near, far] = createLinkPair('mock:', packetsDelimit ? 'packets' : 'bytes');
-    serveLink(far, { device, protocol, packetsDelimit, warn: context.warn });
+    serveLink(far, { device, protocol, packetsDelimit, warn: context.warn, noise });
     return near;
   };
 }

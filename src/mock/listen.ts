@@ -3,8 +3,9 @@ import type { Protocol } from '../model/protocol.ts';
 import { allFunctions } from '../model/schema.ts';
 import type { TransportContext } from '../transports/context.ts';
 import { listen } from '../transports/table.ts';
-import type { MockContext } from './behaviour.ts';
-import { createDevice } from './device.ts';
+import type { MockContext, MockObserver } from './behaviour.ts';
+import { createDevice, reporting } from './device.ts';
+import { noiseOf } from './impairments.ts';
 import { serveHttp } from './serve-http.ts';
 import { serveLink } from './serve-link.ts';
 
@@ -14,13 +15,16 @@ export async function listenAsMock(
   { protocol, packetsDelimit }: { readonly protocol: Protocol; readonly packetsDelimit: boolean },
   context: MockContext,
   transport: TransportContext,
+  observer: MockObserver,
 ): Promise<Listener> {
-  const device = await createDevice(context, protocol);
+  const device = reporting(await createDevice(context, protocol), observer);
   if (protocol.kind === 'http') {
     const { listenHttp } = await import('../transports/http/listen.ts');
-    return listenHttp(url, transport, serveHttp(device, protocol));
+    return listenHttp(url, transport, serveHttp(device, protocol, observer));
   }
-  const serve = (link: Link): void => serveLink(link, { device, protocol, packetsDelimit, warn: context.warn });
+  const isShared = !/^(tcp|udp|wss?):/i.test(url);
+  const options = { device, protocol, packetsDelimit, warn: context.warn, observer, noise: noiseOf(context.settings) };
+  const serve = (link: Link): void => serveLink(link, { ...options, isShared });
   const listener = await listen(url, transport, serve);
   const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
   if (!hasDatagrams || !/^tcp:/i.test(listener.url)) return listener;

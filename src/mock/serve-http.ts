@@ -1,48 +1,90 @@
+import { once } from 'node:events';
+import type { AnnotatedMessage } from '../model/client.ts';
 import { DecodeError, type Fault } from '../model/errors.ts';
-import type { HttpHandler, HttpProtocol, HttpRequest, HttpResponse } from '../model/http.ts';
-import type { CallId, Message } from '../model/message.ts';
+import type { HttpHandler, HttpHead, HttpProtocol, HttpRequest, HttpResponse } from '../model/http.ts';
+import type { Message } from '../model/message.ts';
+import { Spans } from '../model/span.ts';
+import { each, type MockObserver } from './behaviour.ts';
 import type { Device } from './device.ts';
 
-async function* each<T>(items: readonly T[]): AsyncGenerator<T> {
-  yield* items;
-}
-
-async function* withId(messages: AsyncIterable<Message>, id: CallId | undefined): AsyncGenerator<Message> {
-  for await (const message of messages) yield { ...message, id };
+/** Reads one piece of a response back, for its spans. */
+function annotateAnswer(protocol: HttpProtocol, message: Message, head: HttpHead, bytes: Uint8Array): AnnotatedMessage {
+  const spans = new Spans();
+  try {
+    const reader = message.fn && protocol.readResponse(message.fn, head, spans);
+    reader?.push(bytes);
+    if (message.kind !== 'stream') reader?.end();
+  } catch (error) {
+    // A piece is not always a response by itself; its bytes are shown all the same.
+    if (!(error instanceof DecodeError)) throw error;
+  }
+  return { message, bytes: spans.unescaped ?? bytes, spans: spans.list, notes: [`HTTP ${head.status}`] };
 }
 
 /** Plays the device for a protocol in which a call is one HTTP exchange. */
-export function serveHttp(device: Device, protocol: HttpProtocol): HttpHandler {
-  function refusal(text: string, kind = protocol.faults[0]): AsyncIterable<Message> {
+export function serveHttp(device: Device, protocol: HttpProtocol, observer: MockObserver = {}): HttpHandler {
+  function refusal(text: string, kind = protocol.faults[0]): Message {
     const fault: Fault = { name: 'Error', ...kind, text };
-    return each([{ kind: 'error', from: 'device', fault }]);
+    const answer: Message = { kind: 'error', from: 'device', fault };
+    observer.call?.({ answer });
+    return answer;
   }
 
-  function answersTo(request: HttpRequest, signal: AbortSignal): AsyncIterable<Message> {
+  function readCall(
+    request: HttpRequest,
+    spans: Spans | undefined,
+  ): ReturnType<HttpProtocol['readRequest']> | DecodeError {
     try {
-      const call = protocol.readRequest(request);
-      if (!call) return refusal(`there is no function at ${request.method} ${request.url.pathname}`, protocol.notFound);
-      return withId(device({ fn: call.fn, input: each(call.values), signal }), call.id);
+      return protocol.readRequest(request, spans);
     } catch (error) {
-      if (!(error instanceof DecodeError)) throw error;
-      return refusal(`the request is malformed ${error.message}`, protocol.malformed);
+      if (error instanceof DecodeError) return error;
+      throw error;
     }
   }
 
+  async function* answersTo(request: HttpRequest, signal: AbortSignal): AsyncGenerator<Message> {
+    // The query and the headers are left out, since they may hold credentials.
+    const target = `${request.method} ${request.url.pathname}`;
+    const spans = observer.message && new Spans();
+    const call = readCall(request, spans);
+    if (!call) return yield refusal(`there is no function at ${target}`);
+    if (call instanceof DecodeError)
+      return yield refusal(`the request is malformed ${call.message}`, protocol.malformed);
+    const { fn, values, id } = call;
+    observer.message?.({
+      message: { kind: 'request', from: 'client', fn, values: values[0] },
+      bytes: spans?.unescaped ?? request.body,
+      spans: spans?.list ?? [],
+      notes: [target],
+    });
+    let isAnswered = fn.oneWay;
+    for await (const message of device({ fn, input: each(values), signal })) {
+      isAnswered = true;
+      yield { ...message, id };
+    }
+    // A lost reply is silence, and no empty response.
+    if (!isAnswered && !signal.aborted) await once(signal, 'abort');
+  }
+
   return async (request: HttpRequest, signal: AbortSignal): Promise<HttpResponse> => {
-    const answers = answersTo(request, signal)[Symbol.asyncIterator]();
+    const answers = answersTo(request, signal);
     const first = await answers.next();
     if (first.done) return { status: 204, headers: [], body: each([]) };
+    const head = protocol.writeHead(first.value);
 
     async function* body(): AsyncGenerator<Uint8Array> {
       try {
         for (let next = first; !next.done && !signal.aborted; next = await answers.next()) {
-          yield protocol.writeBody(next.value);
+          const bytes = protocol.writeBody(next.value);
+          observer.message?.(annotateAnswer(protocol, next.value, head, bytes));
+          yield bytes;
+          // A stream that never waits must still let other clients in.
+          if (next.value.kind === 'stream') await new Promise(setImmediate);
         }
       } finally {
-        await answers.return?.();
+        await answers.return(undefined);
       }
     }
-    return { ...protocol.writeHead(first.value), body: body() };
+    return { ...head, body: body() };
   };
 }

@@ -6,9 +6,11 @@ import type { StreamProtocol } from '../model/protocol.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import type { Warn } from '../syntax/read-source.ts';
-import { messageOf } from '../text/wording.ts';
+import { count, messageOf } from '../text/wording.ts';
+import { annotate } from '../wire/annotate.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
 import { OpenCalls } from '../wire/open-calls.ts';
+import type { MockObserver } from './behaviour.ts';
 import type { Device } from './device.ts';
 
 export interface LinkServerOptions {
@@ -17,6 +19,11 @@ export interface LinkServerOptions {
   /** Where the transport has packets, each is one message. */
   readonly packetsDelimit: boolean;
   readonly warn: Warn;
+  readonly observer?: MockObserver | undefined;
+  /** Gives the bytes, if any, to send before the next message. */
+  readonly noise?: (() => Uint8Array | undefined) | undefined;
+  /** Clients come and go on this link unseen, as on a serial line, and may leave half a request behind. */
+  readonly isShared?: boolean;
 }
 
 interface RunningCall {
@@ -26,6 +33,12 @@ interface RunningCall {
 }
 
 const CLOSING_TIME = 1000;
+/** On a shared line, a part of a request is given up after this many milliseconds of silence. */
+const ABANDONED_AFTER = 500;
+/** It is given up after this many already, if what comes then is a whole request. */
+const SUPERSEDED_AFTER = 30;
+/** So many of the last bytes are then searched for a whole request. */
+const LONGEST_RESCUE = 4096;
 
 async function* valuesIn(messages: AsyncIterable<Message>): AsyncGenerator<Value> {
   for await (const { values } of messages) yield values ?? null;
@@ -43,6 +56,8 @@ class LinkServer {
   private readonly conversation = new OpenCalls();
   private readonly running = new Set<RunningCall>();
   private handshakeStep = 0;
+  private lastHeard = 0;
+  private silence: NodeJS.Timeout | undefined;
   private lastReply: Promise<void> = Promise.resolve();
 
   constructor(link: Link, options: LinkServerOptions) {
@@ -56,6 +71,7 @@ class LinkServer {
     // A client that goes is no fault of the device's, and `close` follows.
     stream.on('error', () => {});
     stream.on('close', () => {
+      clearTimeout(this.silence);
       for (const call of this.running) this.abort(call);
     });
     stream.on('data', (chunk: Uint8Array) => this.receive(chunk));
@@ -70,16 +86,51 @@ class LinkServer {
   }
 
   private receive(chunk: Uint8Array): void {
-    const { queue, conversation } = this;
-    const { protocol, packetsDelimit } = this.options;
+    const { queue } = this;
+    const { packetsDelimit, isShared } = this.options;
     const delimited = packetsDelimit && this.link.packets;
     if (delimited && chunk.length === 0) this.takeEmptyRequest(true);
+    clearTimeout(this.silence);
+    if (isShared && queue.length > 0 && this.startsAfresh(chunk)) this.abandon(queue.takeUntil(queue.end).length);
+    this.lastHeard = performance.now();
     queue.push(chunk);
+    this.readRequests(delimited);
+    if (isShared && queue.length > 0) this.silence = setTimeout(() => this.giveUpWaiting(), ABANDONED_AFTER);
+  }
+
+  private startsAfresh(chunk: Uint8Array): boolean {
+    if (performance.now() - this.lastHeard < SUPERSEDED_AFTER) return false;
+    const { conversation } = this;
+    const reading = this.options.protocol.read(chunk, 0, chunk.length, { from: 'client', conversation });
+    return reading.status === 'message' && reading.end === chunk.length;
+  }
+
+  /** The half request may have swallowed a whole one, which is still answered. */
+  private giveUpWaiting(): void {
+    const { queue, conversation } = this;
+    const { bytes, start, end } = queue;
+    const startsRequest = (at: number): boolean =>
+      this.options.protocol.read(bytes, at, end, { from: 'client', conversation, terse: true }).status === 'message';
+    let next = Math.max(start + 1, end - LONGEST_RESCUE);
+    while (next < end && !startsRequest(next)) next++;
+    this.abandon(queue.takeUntil(next).length);
+    this.receive(new Uint8Array());
+  }
+
+  private abandon(length: number): void {
+    const message = `the mock dropped ${count(length, 'byte')} of a request that was never finished`;
+    this.options.warn({ severity: 'warning', message });
+  }
+
+  private readRequests(delimited: boolean): void {
+    const { queue, conversation } = this;
+    const { protocol, observer } = this.options;
     while (queue.length > 0) {
       const { bytes, start, end } = queue;
       const reading = protocol.read(bytes, start, end, { from: 'client', conversation, delimited });
       if (reading.status === 'message') {
-        queue.takeUntil(reading.end);
+        const frame = queue.takeUntil(reading.end);
+        observer?.message?.(annotate(protocol, reading.message, frame, conversation));
         for (const message of [reading.message, ...(reading.more ?? [])]) this.handle(message);
         continue;
       }
@@ -87,6 +138,7 @@ class LinkServer {
       if (refusal?.status === 'incomplete' && !delimited) return;
       if (refusal?.status === 'message') {
         queue.takeUntil(refusal.end);
+        observer?.call?.({ answer: refusal.message });
         this.lastReply = this.lastReply.then(() => void this.send(refusal.message));
         if (protocol.oneCallPerConnection) this.hangUp();
       } else if (reading.status === 'damaged' && (reading.certain || reading.fn)) {
@@ -162,6 +214,7 @@ class LinkServer {
       else if (message.kind === 'stream') await new Promise(setImmediate);
     }
     this.running.delete(call);
+    this.conversation.forget(call.request);
     if (this.options.protocol.oneCallPerConnection) await this.link.close(AbortSignal.timeout(CLOSING_TIME));
   }
 
@@ -173,10 +226,16 @@ class LinkServer {
 
   /** Returns whether the link has room for more. */
   private send(message: Message): boolean {
+    const { protocol, observer, noise } = this.options;
+    const { stream } = this.link;
     try {
-      const bytes = this.options.protocol.encode(message);
+      const bytes = protocol.encode(message);
+      if (bytes) observer?.message?.(annotate(protocol, message, bytes, this.conversation));
       this.conversation.note(message);
-      return !bytes || !this.link.stream.writable || this.link.stream.write(bytes);
+      if (!bytes || !stream.writable) return true;
+      const junk = noise?.();
+      if (junk) stream.write(junk);
+      return stream.write(bytes);
     } catch (error) {
       this.options.warn({ severity: 'warning', message: `the mock cannot send its answer: ${messageOf(error)}` });
       return true;

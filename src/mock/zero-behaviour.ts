@@ -2,10 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from '../model/protocol.ts';
 import type { Value } from '../model/value.ts';
 import { zeroValue } from '../values/zero.ts';
-import type { MockCall, MockContext } from './behaviour.ts';
-
-/** Between the messages of an endless stream, in milliseconds. */
-const STREAM_INTERVAL = 100;
+import { type MockCall, type MockContext, STREAM_INTERVAL } from './behaviour.ts';
 
 /** Answers what the protocol itself defines, and all else with zero values. */
 export async function* answerWithZeros(
