@@ -19,8 +19,7 @@ interface HandlerContext {
 
 type Handler = (input: unknown, context: HandlerContext) => unknown;
 
-/** Each mock gets a module of its own, so that two in one process share no state. */
-let instances = 0;
+const profileOption = { profile: { kind: 'text', many: true, describe: 'the named device' } } as const;
 
 /** Every function in the exports, under the words that lead to it. */
 function* handlersIn(exported: object, words: readonly string[]): Generator<[string, Handler]> {
@@ -56,7 +55,10 @@ async function* run(handler: Handler, { fn, input, signal }: MockCall, protocol:
 export async function loadHandlers(path: string, context: MockContext, protocol: Protocol): Promise<Behaviour> {
   const { schema } = context.contract;
   readBytes(path);
-  const module: object = await import(`${pathToFileURL(resolve(path)).href}?${instances++}`).catch((cause: unknown) => {
+  const url = pathToFileURL(resolve(path));
+  // Profiles that run at once are different devices, so each gets a module, and with it a state, of its own.
+  url.search = new URLSearchParams(context.settings.read(profileOption).profile.map((name) => ['profile', name])).toString();
+  const module: object = await import(url.href).catch((cause: unknown) => {
     throw new RpccError('usage', `cannot load the handlers in ${path}: ${messageOf(cause)}`, { cause });
   });
   const exported = new Map(handlersIn(module, []));

@@ -8,6 +8,7 @@ import { count } from '../../text/wording.ts';
 import { checkValue, unknownField } from '../check.ts';
 import { formatJson, isScalar } from '../format-json.ts';
 import { located, presentType } from '../yaml-input.ts';
+import { zeroValue } from '../zero.ts';
 import { ANYTHING, allOf, type Pattern, type PatternContext, requiring, show, under } from './context.ts';
 import { compileMatchers, MATCHERS } from './matchers.ts';
 
@@ -15,7 +16,8 @@ import { compileMatchers, MATCHERS } from './matchers.ts';
 export function fieldValue(value: Value | undefined, field: Field): Value | undefined {
   if (!isFields(value)) return undefined;
   const held = getField(value, field.name);
-  return held === undefined && field.oneof === undefined ? field.default : held;
+  if (held !== undefined || field.oneof !== undefined || field.type.kind === 'optional') return held;
+  return field.zeroWhenAbsent ? zeroValue(field.type) : field.default;
 }
 
 /** The same text for all spellings of one value. */
