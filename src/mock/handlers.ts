@@ -57,7 +57,7 @@ export async function loadHandlers(path: string, context: MockContext, protocol:
   readBytes(path);
   const url = pathToFileURL(resolve(path));
   // Profiles that run at once are different devices, so each gets a module, and with it a state, of its own.
-  url.search = new URLSearchParams(context.settings.read(profileOption).profile.map((name) => ['profile', name])).toString();
+  for (const name of context.settings.read(profileOption).profile) url.searchParams.append('profile', name);
   const module: object = await import(url.href).catch((cause: unknown) => {
     throw new RpccError('usage', `cannot load the handlers in ${path}: ${messageOf(cause)}`, { cause });
   });

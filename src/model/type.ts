@@ -110,7 +110,9 @@ export interface Field extends Documented {
   readonly omissible?: boolean;
   /** As an argument it takes no position, so that a list before it may take all the remaining words. */
   readonly namedOnly?: boolean;
-  /** What stands in for it when it is omitted; for help only. */
+  /** Zero is left off the wire, so a value that lacks this key holds zero there. */
+  readonly zeroWhenAbsent?: boolean;
+  /** What stands in for it when it is omitted; for help and expectations only. */
   readonly default?: Value | undefined;
   /** Data from before it was appended to its struct still reads. */
   readonly extension?: boolean;

@@ -23,6 +23,8 @@ export interface ArgumentOptions {
   readonly asReply?: boolean;
   /** Whether bytes may be given as `@file`, as they may unless this is false. */
   readonly readsFiles?: boolean;
+  /** Changes the input once each word has its place, so that what it puts in is never read as words. */
+  readonly resolve?: (type: Type, input: unknown) => unknown;
 }
 
 /** The field that stands for a message that is no struct. */
@@ -190,7 +192,7 @@ export function readArguments(fn: RpcFunction, words: readonly string[], options
     });
   }
   const input = type.kind === 'struct' ? given : given.get(WHOLE);
-  return checkValue(type, input, {
+  return checkValue(type, options.resolve ? options.resolve(type, input) : input, {
     limits: options.limits,
     readFile: options.readsFiles === false ? undefined : readBytes,
   });

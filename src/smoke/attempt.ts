@@ -1,5 +1,5 @@
-import { showBytes } from '../client/stray-bytes.ts';
 import { valuesOf } from '../client/messages.ts';
+import { showBytes } from '../client/stray-bytes.ts';
 import type { Client } from '../model/client.ts';
 import { DeviceError, type Fault, RpccError } from '../model/errors.ts';
 import { type Limits, limitHint } from '../model/limits.ts';
@@ -34,7 +34,11 @@ function unmet(location: Location, expected: string, actual: string, subject = '
   return { message: `${subject && `${subject}: `}expected ${expected}, got ${actual}`, location, expected, actual };
 }
 
-async function* answersTo(action: CallAction | SendAction, timeout: number | undefined, bench: Bench): AsyncGenerator<Value> {
+async function* answersTo(
+  action: CallAction | SendAction,
+  timeout: number | undefined,
+  bench: Bench,
+): AsyncGenerator<Value> {
   const { client, traffic, signal } = bench;
   if (action.kind === 'send') {
     if (!action.fn) traffic.add(`→ ${showBytes(action.bytes)}`);
@@ -83,7 +87,9 @@ class Judge {
     this.last = value;
     if (wanted && index >= wanted.value) {
       const expected = error ? `the error ${describeFault(error.value)}` : index === 0 ? 'silence' : 'the end';
-      return [unmet(wanted.location, index === 0 ? expected : `${expected} after ${count(index, 'message')}`, this.shown())];
+      return [
+        unmet(wanted.location, index === 0 ? expected : `${expected} after ${count(index, 'message')}`, this.shown()),
+      ];
     }
     const pattern = typeof expect?.value === 'function' ? expect.value : expect?.value[index];
     const findings = (pattern?.(value) ?? []).map(({ path, expected, actual, location }) => {
@@ -97,14 +103,20 @@ class Judge {
     const { location, expect, error, count: wanted } = this.step;
     const got = this.isStream ? `${count(this.received, 'message')} and no error` : this.shown();
     if (!error && fault) {
-      return [{ ...unmet(location, this.expectsSilence ? 'silence' : 'an answer', `the error ${describeFault(fault)}`), hint: fault.hint }];
+      return [
+        {
+          ...unmet(location, this.expectsSilence ? 'silence' : 'an answer', `the error ${describeFault(fault)}`),
+          hint: fault.hint,
+        },
+      ];
     }
     if (error && !(fault && isFault(fault, error.value))) {
       const { name, code } = error.value;
       const expected = `the error ${name === 'Error' && code !== undefined ? code : name}`;
       return [unmet(error.location, expected, fault ? describeFault(fault) : got)];
     }
-    if (wanted && this.received < wanted.value) return [unmet(wanted.location, count(wanted.value, 'message'), `${this.received}`)];
+    if (wanted && this.received < wanted.value)
+      return [unmet(wanted.location, count(wanted.value, 'message'), `${this.received}`)];
     // Otherwise an empty stream would pass any expectation.
     if (expect && !wanted && this.received === 0) return [unmet(expect.location, 'at least one message', 'none')];
     return this.lateness();
@@ -123,7 +135,13 @@ class Judge {
     const elapsed = performance.now() - this.started;
     if (!within || elapsed <= within.value || this.expectsSilence) return [];
     const got = this.isStream ? count(this.received, 'message') : 'it';
-    return [unmet(within.location, `the whole answer within ${formatDuration(within.value)}`, `${got} after ${formatDuration(elapsed)}`)];
+    return [
+      unmet(
+        within.location,
+        `the whole answer within ${formatDuration(within.value)}`,
+        `${got} after ${formatDuration(elapsed)}`,
+      ),
+    ];
   }
 
   private shown(): string {
@@ -133,7 +151,9 @@ class Judge {
 }
 
 function isFault(actual: Fault, expected: Fault): boolean {
-  return actual.name === expected.name && expected.name !== 'Error' ? true : expected.code !== undefined && actual.code === expected.code;
+  return actual.name === expected.name && expected.name !== 'Error'
+    ? true
+    : expected.code !== undefined && actual.code === expected.code;
 }
 
 /** Makes a step's call once. Throws if the connection is lost. */
@@ -147,7 +167,9 @@ export async function attempt(step: Step, action: CallAction | SendAction, bench
       if (judge.hasEnough) break;
       if (judge.received <= most || step.count) continue;
       const hint = `Add count to take only its start. ${limitHint('max-list-length')}`;
-      return { findings: [{ message: `the stream has not ended after ${most} messages`, location: step.location, hint }] };
+      return {
+        findings: [{ message: `the stream has not ended after ${most} messages`, location: step.location, hint }],
+      };
     }
     return { findings: judge.end(), last: judge.last };
   } catch (error) {

@@ -46,7 +46,10 @@ function titleOf(node: YamlMap): string {
 
 /** Between braces, YAML takes the brace of `${name}` for its own. */
 function withQuotingHint(fault: Diagnostic): Diagnostic {
-  const isLikely = fault.message.startsWith('this is not YAML') && fault.location && /[{[].*[^"']\$\{/.test(positionOf(fault.location).lineText);
+  const isLikely =
+    fault.message.startsWith('this is not YAML') &&
+    fault.location &&
+    /[{[].*[^"']\$\{/.test(positionOf(fault.location).lineText);
   return isLikely ? { ...fault, hint: 'Inside {…} or […], put quotes around a variable: "${name}".' } : fault;
 }
 
@@ -74,7 +77,9 @@ class Planner {
     }
     const variables = new Map([...defaults, ...this.given]);
     const known = new Map(variables);
-    const steps = (entryOf(root, 'steps') as YamlList).items.map((node) => this.planStep(node as YamlMap, subject, known));
+    const steps = (entryOf(root, 'steps') as YamlList).items.map((node) =>
+      this.planStep(node as YamlMap, subject, known),
+    );
     return [{ path, name: textIn(entryOf(root, 'name')), variables, steps }];
   }
 
@@ -93,7 +98,10 @@ class Planner {
       return work();
     } catch (error) {
       if (!(error instanceof RpccError)) throw error;
-      const faults = error instanceof SourceError ? error.diagnostics : [{ severity: 'error', message: error.message, hint: error.hint } as const];
+      const faults =
+        error instanceof SourceError
+          ? error.diagnostics
+          : [{ severity: 'error', message: error.message, hint: error.hint } as const];
       this.faults.push(...faults.map(withQuotingHint));
       return undefined;
     }
@@ -108,7 +116,12 @@ function refuseUnused(given: ReadonlyMap<string, Variable>, plans: readonly Plan
 }
 
 /** Checks all files, without sending anything. Throws a SourceError with the faults of all of them. */
-export function planTests(paths: readonly string[], subject: Subject, given: ReadonlyMap<string, Variable>, warn: Warn): Plan[] {
+export function planTests(
+  paths: readonly string[],
+  subject: Subject,
+  given: ReadonlyMap<string, Variable>,
+  warn: Warn,
+): Plan[] {
   const planner = new Planner(given, warn);
   const plans = paths.flatMap((path) => planner.plan(path, subject));
   if (planner.faults.length > 0) throw new SourceError(planner.faults);

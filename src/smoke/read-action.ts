@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { refuseUnusable } from '../client/messages.ts';
+import { parseOptionValue } from '../config/option-value.ts';
 import { RpccError, ValueError } from '../model/errors.ts';
 import type { Protocol } from '../model/protocol.ts';
 import { allFunctions, functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { BytesType } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
-import { refuseUnusable } from '../client/messages.ts';
-import { parseOptionValue } from '../config/option-value.ts';
 import { findFunction } from '../project/find-function.ts';
 import { bindCall } from '../project/overloads.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
@@ -55,13 +55,21 @@ function resolverFor(node: YamlNode, { substitution }: StepContext): Substitutio
 /** Throws a ValueError for what fits its type but not the wire, such as a frame that is too long. */
 function tryEncoding(fn: RpcFunction, values: Value, protocol: Protocol): void {
   if (protocol.kind === 'http') protocol.writeRequest({ fn, values: [values], base: new URL('http://localhost/') });
-  else protocol.encode({ kind: fn.clientStreams ? 'stream' : 'request', from: 'client', fn, id: protocol.callId?.(0), values });
+  else
+    protocol.encode({
+      kind: fn.clientStreams ? 'stream' : 'request',
+      from: 'client',
+      fn,
+      id: protocol.callId?.(0),
+      values,
+    });
 }
 
 function refuseMisplacedFlags(fn: RpcFunction, flags: ReadonlyMap<string, string>): void {
   const label = functionLabel(fn);
   const forDevice = ['start', 'stop', 'count'].find((name) => flags.has(name));
-  if (forDevice && !fn.deviceStreams) throw new ValueError(`--${forDevice} is for a stream from the device, and ${label} is none`);
+  if (forDevice && !fn.deviceStreams)
+    throw new ValueError(`--${forDevice} is for a stream from the device, and ${label} is none`);
   if (flags.has('final') && (!fn.clientStreams || fn.endless)) {
     throw new ValueError(`--final is for a finite stream from the client, and ${label} is none`);
   }
@@ -70,7 +78,9 @@ function refuseMisplacedFlags(fn: RpcFunction, flags: ReadonlyMap<string, string
 function flagValue(flags: ReadonlyMap<string, string>, name: string, kind: 'integer' | 'duration'): number | undefined {
   const text = flags.get(name);
   try {
-    return text === undefined ? undefined : (parseOptionValue({ kind, describe: name, ...(kind === 'integer' && { min: 1 }) }, text) as number);
+    return text === undefined
+      ? undefined
+      : (parseOptionValue({ kind, describe: name, ...(kind === 'integer' && { min: 1 }) }, text) as number);
   } catch (error) {
     throw error instanceof ValueError ? error.within(`--${name}`) : error;
   }
@@ -110,10 +120,18 @@ export function readCall(node: YamlNode, given: YamlNode | undefined, context: S
   function messages(): Value[] {
     const data = flags.get('data');
     if (data !== undefined && given) throw new ValueError('expected --data or with, got both');
-    if (data === '-') throw new ValueError('a test does not read standard input', { hint: 'Give the arguments under with.' });
+    if (data === '-')
+      throw new ValueError('a test does not read standard input', { hint: 'Give the arguments under with.' });
     if (given) return given.kind === 'list' && fn.clientStreams ? given.items.map(bindNode) : [bindNode(given)];
     if (data === undefined) return flags.has('stop') && rest.length === 0 ? [] : [bind(undefined)];
-    return [bind(parseData(data.startsWith('@') ? readSource(pathFrom(node, data.slice(1))) : { path: '--data', text: data }, limits))];
+    return [
+      bind(
+        parseData(
+          data.startsWith('@') ? readSource(pathFrom(node, data.slice(1))) : { path: '--data', text: data },
+          limits,
+        ),
+      ),
+    ];
   }
 
   // The function is known even if its arguments are wrong, so the rest of the step can still be checked.

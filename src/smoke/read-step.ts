@@ -29,7 +29,12 @@ const placed = <T>(node: YamlNode | undefined, value: T | undefined): Placed<T> 
 function readAction(node: YamlMap, context: StepContext): Placed<Step['action']> | undefined {
   const { diagnostics } = context;
   const [first, second] = node.entries.filter(({ key }) => ACTIONS.includes(key.text));
-  if (second) diagnostics.error(second.key.location, `expected one of ${listOf(ACTIONS)}, got two`, 'Begin each step with a dash.');
+  if (second)
+    diagnostics.error(
+      second.key.location,
+      `expected one of ${listOf(ACTIONS)}, got two`,
+      'Begin each step with a dash.',
+    );
   if (!first) diagnostics.error(node.location, `expected ${listOf(ACTIONS)} in this step, got none`);
   if (!first || !entryOf(node, first.key.text)) return undefined;
   const { key, value } = first;
@@ -77,19 +82,33 @@ function readExpect(node: YamlNode, fn: RpcFunction, isStream: boolean, context:
   return placed(node, isStream && node.kind === 'list' ? node.items.map(compile) : compile(node));
 }
 
-function readCount(node: YamlMap, action: Step['action'], expect: Step['expect'], diagnostics: Diagnostics): Step['count'] {
+function readCount(
+  node: YamlMap,
+  action: Step['action'],
+  expect: Step['expect'],
+  diagnostics: Diagnostics,
+): Step['count'] {
   const given = entryOf(node, 'count');
   const call = entryOf(node, 'call');
-  const amount = placed(given, Number(textIn(given))) ?? placed(call, action.kind === 'call' ? action.count : undefined);
+  const amount =
+    placed(given, Number(textIn(given))) ?? placed(call, action.kind === 'call' ? action.count : undefined);
   const isEndless = action.kind === 'call' && action.fn.endless && action.fn.deviceStreams && !action.stop;
-  const listed = expect && Array.isArray(expect.value) ? { value: expect.value.length, location: expect.location } : undefined;
+  const listed =
+    expect && Array.isArray(expect.value) ? { value: expect.value.length, location: expect.location } : undefined;
   if (amount && listed && listed.value > amount.value) {
-    diagnostics.error(listed.location, `expected at most ${count(amount.value, 'message')} as count says, got ${listed.value}`);
+    diagnostics.error(
+      listed.location,
+      `expected at most ${count(amount.value, 'message')} as count says, got ${listed.value}`,
+    );
   }
   if (amount) return { ...amount, isWhole: amount.value === 0 };
   if (listed) return { ...listed, isWhole: !isEndless || listed.value === 0 };
   if (isEndless && !entryOf(node, 'expect_error')) {
-    diagnostics.error(call?.location, `${functionLabel(action.fn)} never ends`, 'Add count, or list its messages under expect.');
+    diagnostics.error(
+      call?.location,
+      `${functionLabel(action.fn)} never ends`,
+      'Add count, or list its messages under expect.',
+    );
   }
   return undefined;
 }
@@ -103,7 +122,8 @@ function pickFrom(root: Type, reply: Value, path: readonly PathStep[]): Value | 
 }
 
 function readSaving({ key, value }: YamlEntry, { returns }: RpcFunction): Saving {
-  if (!VARIABLE_NAME.test(key.text)) throw new ValueError(`expected a name of letters, digits and _, got ${quote(key.text)}`);
+  if (!VARIABLE_NAME.test(key.text))
+    throw new ValueError(`expected a name of letters, digits and _, got ${quote(key.text)}`);
   const text = textIn(value) ?? '';
   const path = parsePath(text);
   return {
@@ -131,7 +151,8 @@ function readParts(node: YamlMap, context: StepContext): Step | undefined {
   const fn = action.kind === 'sleep' ? undefined : action.fn;
   const isAnswered = action.kind === 'send' || (action.kind === 'call' && !action.stop && !fn?.oneWay);
   const expectNode = isAnswered ? entryOf(node, 'expect') : undefined;
-  const expect = fn && expectNode && readExpect(expectNode, fn, action.kind === 'call' && fn.deviceStreams === true, context);
+  const expect =
+    fn && expectNode && readExpect(expectNode, fn, action.kind === 'call' && fn.deviceStreams === true, context);
   const deadline = placed(within, durationIn(within, diagnostics));
   if (deadline?.value === 0) diagnostics.error(deadline.location, 'nothing can come within no time');
   const saved = fn && save?.kind === 'map' ? save.entries : [];

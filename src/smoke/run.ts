@@ -27,7 +27,8 @@ const skipped = (reason: string): Outcome => ({ ...outcome('skipped'), attempts:
 function save({ savings }: Step, reply: Value | undefined, variables: Variables): Finding[] {
   return savings.flatMap(({ name, type, path, pick }) => {
     const value = reply === undefined ? undefined : pick(reply);
-    if (value === undefined) return { message: `cannot save ${name}: the answer has no ${path.value}`, location: path.location };
+    if (value === undefined)
+      return { message: `cannot save ${name}: the answer has no ${path.value}`, location: path.location };
     variables.set(name, { type, value });
     return [];
   });
@@ -57,7 +58,10 @@ async function runStep({ node }: PlannedStep, variables: Variables, options: Run
   } catch (error) {
     // All but the saved values was checked before, so one of those does not fit its place.
     if (!(error instanceof SourceError)) throw error;
-    return outcome('failed', error.diagnostics.map(({ message, hint, location = node.location }) => ({ message, hint, location })));
+    return outcome(
+      'failed',
+      error.diagnostics.map(({ message, hint, location = node.location }) => ({ message, hint, location })),
+    );
   }
   for (let attempts = 1; ; attempts++) {
     const result = await tryOnce(step, variables, options);

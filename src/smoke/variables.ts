@@ -12,7 +12,8 @@ import { presentType } from '../values/yaml-input.ts';
 import { zeroValue } from '../values/zero.ts';
 
 /** Text from `vars` or `--var`, or a saved value. While a file is checked, only the type of that is known. */
-export type Variable = { readonly type?: undefined; readonly value: string } | { readonly type: Type; readonly value?: Value };
+export type Variable =
+  { readonly type?: undefined; readonly value: string } | { readonly type: Type; readonly value?: Value };
 
 export const VARIABLE_NAME = /^[a-z_][\w-]*$/i;
 
@@ -84,7 +85,9 @@ export class Substitution {
     if (Array.isArray(input)) return input.map((item, index) => partOf(index, () => this.mark(item)));
     if (typeof input === 'string') return this.markText(input);
     const pairs = pairsOf(input);
-    return pairs ? new Map(pairs.map(([key, item]) => [this.mark(key), partOf(String(key), () => this.mark(item))])) : input;
+    return pairs
+      ? new Map(pairs.map(([key, item]) => [this.mark(key), partOf(String(key), () => this.mark(item))]))
+      : input;
   }
 
   markWords(words: readonly string[]): string[] {

@@ -74,7 +74,10 @@ async function prepare({ profile, settings, session }: Board, { words, signal, w
   return { session, plans, options: { ...subject, client, traffic: new Traffic(), signal, profile, keepGoing } };
 }
 
-async function perform({ session, plans, options }: Run, add: (index: number, result: StepResult) => void): Promise<void> {
+async function perform(
+  { session, plans, options }: Run,
+  add: (index: number, result: StepResult) => void,
+): Promise<void> {
   const stopListening = listenIn(session, options.traffic);
   let index = 0;
   try {
@@ -120,7 +123,8 @@ export const test: Command = {
     const { words, settings, json } = invocation;
     const { tap, junit } = settings.read(testOptions);
     if (words.length === 0) {
-      const hint = junit === undefined ? 'Name one or more, as in rpcc test smoke.yaml.' : `--junit took ${junit} for its report.`;
+      const hint =
+        junit === undefined ? 'Name one or more, as in rpcc test smoke.yaml.' : `--junit took ${junit} for its report.`;
       throw new RpccError('usage', 'expected a file of steps, got nothing', { hint });
     }
     if (tap && json) throw new RpccError('usage', '--tap and --json exclude each other');

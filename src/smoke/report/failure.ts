@@ -10,7 +10,10 @@ const MOST_LINES_A_FRAME = 40;
 const INDENT = '  ';
 
 function formatHappening(happening: Happening, { style, width }: View): string {
-  const text = typeof happening === 'string' ? escapeText(happening) : formatAnnotated(happening, { style, width: width - INDENT.length });
+  const text =
+    typeof happening === 'string'
+      ? escapeText(happening)
+      : formatAnnotated(happening, { style, width: width - INDENT.length });
   const lines = text.trimEnd().split('\n');
   const rest = lines.splice(MOST_LINES_A_FRAME).length;
   if (rest > 0) lines.push(style.dim(`${INDENT}… ${count(rest, 'more line')}`));
@@ -18,7 +21,10 @@ function formatHappening(happening: Happening, { style, width }: View): string {
 }
 
 /** As a compiler reports it, and then the frames that were exchanged. */
-export function formatFailure({ findings, traffic, attempts }: StepResult, view: View = { style: PLAIN, width: Infinity }): string {
+export function formatFailure(
+  { findings, traffic, attempts }: StepResult,
+  view: View = { style: PLAIN, width: Infinity },
+): string {
   const { style } = view;
   const notes = [
     findings.length > MOST_FINDINGS && `… ${count(findings.length - MOST_FINDINGS, 'more difference')}`,

@@ -10,7 +10,10 @@ const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', 
 
 /** XML has no form at all for most controls, nor for U+FFFE and U+FFFF, so they are spelt out. */
 function escapeXml(text: string): string {
-  return escapeLines(text).replace(/[&<>"\ufffe\uffff]/g, (one) => ENTITIES[one] ?? `\\u${one.charCodeAt(0).toString(16)}`);
+  return escapeLines(text).replace(
+    /[&<>"\ufffe\uffff]/g,
+    (one) => ENTITIES[one] ?? `\\u${one.charCodeAt(0).toString(16)}`,
+  );
 }
 
 function attributes(values: Readonly<Record<string, string | number>>): string {
@@ -23,7 +26,12 @@ const seconds = (results: readonly StepResult[]): string =>
   (results.reduce((sum, { duration }) => sum + duration, 0) / 1000).toFixed(3);
 
 function totals(results: readonly StepResult[]): Record<string, string | number> {
-  return { tests: results.length, failures: tally(results, 'failed'), errors: tally(results, 'error'), time: seconds(results) };
+  return {
+    tests: results.length,
+    failures: tally(results, 'failed'),
+    errors: tally(results, 'error'),
+    time: seconds(results),
+  };
 }
 
 function testCase(result: StepResult): string {

@@ -98,18 +98,19 @@ class Lowering {
     const isPacked =
       isRepeated && item.kind === 'scalar' && item.isPackable && features.repeated_field_encoding === 'PACKED';
     const list: Type = key ? { kind: 'map', key: key.type, value: item.type } : { kind: 'array', item: item.type };
+    const isImplicit = isSingle && item.kind === 'scalar' && features.field_presence === 'IMPLICIT';
     const field: Field = {
       name: declaration.extends ? `[${fullName(declaration)}]` : declaration.name,
       type: isSingle ? item.type : list,
       id: number,
       omissible: !isSingle || features.field_presence !== 'LEGACY_REQUIRED',
+      zeroWhenAbsent: !isSingle || isImplicit,
       default: this.defaultOf(declaration, isSingle ? item : undefined),
       oneof,
       clause: isGroup ? 'group' : undefined,
       doc,
       location,
     };
-    const isImplicit = isSingle && item.kind === 'scalar' && features.field_presence === 'IMPLICIT';
     return { field, number, item, key, isRepeated, isPacked, isGroup, isImplicit };
   }
 
