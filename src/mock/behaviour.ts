@@ -6,10 +6,22 @@ import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import type { Warn } from '../syntax/read-source.ts';
 
+/** What a client asked, and what the device sent for it. */
+export interface RecordedCall {
+  readonly fn: RpcFunction;
+  readonly question: Value[];
+  /** The time is in seconds, where the capture has one. */
+  readonly answers: { readonly values: Value; readonly time: number | undefined }[];
+  /** The message that ended it, unless the client or the capture broke off first. */
+  last?: Message;
+}
+
 export interface MockContext {
   readonly contract: Contract;
   readonly settings: Settings;
   readonly warn: Warn;
+  /** What `--replay` names. */
+  readonly recording?: { readonly path: string; readonly calls: readonly RecordedCall[] };
 }
 
 export interface MockCall {

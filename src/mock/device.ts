@@ -22,11 +22,14 @@ export type Device = (call: MockCall) => AsyncIterable<Message>;
 
 /** In their order of rank. */
 async function behavioursOf(context: MockContext, protocol: Protocol): Promise<Behaviour[]> {
-  const { replies, handlers, replay } = context.settings.read(mockOptions);
+  const { recording, settings } = context;
+  const { replies, handlers } = settings.read(mockOptions);
   const behaviours: Behaviour[] = [];
   if (replies) behaviours.push((await import('./replies.ts')).loadReplies(replies, context, protocol));
   if (handlers) behaviours.push(await (await import('./handlers.ts')).loadHandlers(handlers, context, protocol));
-  if (replay) behaviours.push(await (await import('./replay.ts')).loadReplay(replay, context, protocol));
+  if (recording) {
+    behaviours.push((await import('./replay.ts')).replaying(recording.path, recording.calls, context, protocol));
+  }
   return behaviours;
 }
 

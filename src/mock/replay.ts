@@ -15,8 +15,8 @@ import {
   type MockCall,
   type MockContext,
   questionsOf,
+  type RecordedCall,
 } from './behaviour.ts';
-import { type RecordedCall, readRecording } from './recording.ts';
 
 const keyOf = (fn: RpcFunction, question: readonly Value[]): string =>
   question.map((values) => formatJson(fn.params, values)).join('\n');
@@ -33,9 +33,14 @@ async function* play({ fn, answers, last }: RecordedCall, signal: AbortSignal): 
 }
 
 /** Answers as the device in a capture did. A request that repeats gets its answers in order, then the last again. */
-export async function loadReplay(path: string, context: MockContext, protocol: Protocol): Promise<Behaviour> {
+export function replaying(
+  path: string,
+  all: readonly RecordedCall[],
+  context: MockContext,
+  protocol: Protocol,
+): Behaviour {
   const recorded = new Map<RpcFunction, Map<string, RecordedCall[]>>();
-  for (const call of (await readRecording(path, context, protocol)).toReversed()) {
+  for (const call of all.toReversed()) {
     const byQuestion = recorded.get(call.fn) ?? new Map<string, RecordedCall[]>();
     const key = keyOf(call.fn, call.question);
     const calls = byQuestion.get(key) ?? [];

@@ -3,6 +3,8 @@ import { Line } from '../client/line.ts';
 import { clientOptions } from '../client/options.ts';
 import type { Configuration } from '../config/configuration.ts';
 import { urlOptions } from '../config/options.ts';
+import type { MockContext } from '../mock/behaviour.ts';
+import { mockOptions } from '../mock/options.ts';
 import type { Client, ClientObserver } from '../model/client.ts';
 import type { Contract } from '../model/dialect.ts';
 import { RpccError } from '../model/errors.ts';
@@ -131,7 +133,16 @@ export class Project {
   async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
     if (!MOCK_URL.test(url)) return dial(url, this.transportContext(protocol));
     const { dialMock } = await import('../mock/in-process.ts');
-    return dialMock({ contract, settings: this.settings, warn: this.warn }, protocol, delimit);
+    return dialMock(await this.mockContext(contract, url), protocol, delimit);
+  }
+
+  /** What a mock at `url` plays the device from. */
+  async mockContext(contract: Contract, url: string): Promise<MockContext> {
+    const context = { contract, settings: this.settings, warn: this.warn };
+    const { replay: path } = this.settings.read(mockOptions);
+    if (path === undefined) return context;
+    const { readRecording } = await import('./read-recording.ts');
+    return { ...context, recording: { path, calls: await readRecording(path, context, url) } };
   }
 
   private async connectHttp(contract: Contract, protocol: HttpProtocol): Promise<Client> {
@@ -144,8 +155,8 @@ export class Project {
       );
     }
     const { HttpClient } = await import('../client/http-client.ts');
-    const mock = { contract, settings: this.settings, warn: this.warn };
-    const transport = isMock
+    const mock = isMock && (await this.mockContext(contract, url));
+    const transport = mock
       ? await (await import('../mock/in-process.ts')).mockHttpTransport(mock, protocol)
       : (await import('../transports/http/dial.ts')).dialHttp(this.transportContext(), new URL(url));
     const { timeout } = this.settings.read(clientOptions);

@@ -34,10 +34,9 @@ test('traces both directions, and logs a call that the schema lacks', async () =
 });
 
 test('takes datagrams on the port of its TCP server', async () => {
-  const folder = tempFolder({ 'bell.rpc': 'service Bell {\n  udp ring(i32 times);\n}\n' });
-  const mock = await startMock(`--schema ${join(folder, 'bell.rpc')} --dialect simple-rpc`, 'tcp://:0');
-  expect((await mock.call('Bell ring 3')).status).toBe(0);
-  await mock.until(/Bell ring \{"times":3\}\n/, 'stderr');
+  const mock = await startMock('--schema fixtures/simple-rpc/motor.rpc --ids fixtures/simple-rpc/motor.py', 'tcp://:0');
+  expect(await mock.call('Motor heartbeat 3')).toMatchObject({ status: 0, stderr: '' });
+  await mock.until(/heartbeat \{"seq":3\}\n/, 'stderr');
 });
 
 test('answers on a pty after a client has left half a frame', async () => {

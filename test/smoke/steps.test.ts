@@ -10,9 +10,12 @@ import { runSteps } from './run-steps.ts';
 const PASSED = { status: 0, stderr: '' };
 const EVERY_TYPE = '--schema test/interop/lotus/board.lrpc.yaml';
 
-test.for(['config/demo/smoke.yaml', 'fixtures/smoke/every-key.yaml'])('%s passes', async (path) => {
-  expect(await cli(`--demo --timeout 30s --replies fixtures/mock/replies.yaml test ${path}`)).toMatchObject(PASSED);
-});
+test.for(['config/demo/smoke.yaml', 'fixtures/smoke/every-key.yaml --replies fixtures/mock/replies.yaml'])(
+  '%s passes',
+  async (words) => {
+    expect(await cli(`--demo --timeout 30s test ${words}`)).toMatchObject(PASSED);
+  },
+);
 
 test('the JSON Schema for editors is the one that rpcc validates with', async () => {
   const path = join(ROOT, 'config/rpcc.smoke.schema.json');

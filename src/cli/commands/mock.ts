@@ -76,7 +76,7 @@ export const mock: Command = {
     ['mock --listen ws://:8080 --replay run.pcapng --mock-drop 0.1', 'as recorded, losing a tenth'],
   ],
   async run(invocation: Invocation): Promise<void> {
-    const { settings, project, warn, out, signal } = invocation;
+    const { settings, project, out, signal } = invocation;
     const { listen } = settings.read(listenOptions);
     if (!listen) {
       throw new RpccError('usage', 'mock needs --listen to know where to wait for clients', {
@@ -88,7 +88,7 @@ export const mock: Command = {
       throw new RpccError('usage', 'mock takes no --record', { hint });
     }
     const wire = await project.wire(listen);
-    const context = { contract: await project.contract(), settings, warn };
+    const context = await project.mockContext(await project.contract(), listen);
     // The schema may have come from a real device, which is not needed any more.
     await project.close();
     const transport = project.transportContext(wire.protocol);

@@ -1,33 +1,33 @@
 import { createReadStream } from 'node:fs';
+import type { Chunk } from '../capture/chunk.ts';
 import { createDissector } from '../capture/dissect/dissector.ts';
 import type { Frame, MessageFrame } from '../capture/dissect/frame.ts';
 import { readCapture } from '../capture/read-capture.ts';
+import { answersEach, type MockContext, type RecordedCall } from '../mock/behaviour.ts';
 import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Message } from '../model/message.ts';
-import type { Protocol } from '../model/protocol.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import { fileError } from '../syntax/file-error.ts';
 import { count } from '../text/wording.ts';
 import { endsCall } from '../wire/open-calls.ts';
-import { answersEach, type MockContext } from './behaviour.ts';
+import { chooseWire } from './choose-protocol.ts';
 
-/** What a client asked, and what the device sent for it. */
-export interface RecordedCall {
+interface OpenCall {
   readonly fn: RpcFunction;
-  readonly question: Value[];
-  /** The time is in seconds, where the capture has one. */
-  readonly answers: { readonly values: Value; readonly time: number | undefined }[];
-  /** The message that ended it, unless the client or the capture broke off first. */
-  last?: Message;
+  /** One, unless both sides stream: each message of the device's then answers the earliest that has no answer. */
+  readonly parts: RecordedCall[];
+  answered: number;
 }
 
 class CallCollector {
   readonly calls: RecordedCall[] = [];
   junkBytes = 0;
   /** By the offset of the request. */
-  private readonly open = new Map<number | undefined, RecordedCall>();
+  private readonly open = new Map<number | undefined, OpenCall>();
+  /** By connection. Over HTTP, a client's messages are part of their request and do not point to it. */
+  private readonly latest = new Map<number | undefined, OpenCall>();
 
   add(frame: Frame): void {
     if (!frame.message) this.junkBytes += frame.place.length;
@@ -35,30 +35,39 @@ class CallCollector {
     else this.addAnswer(frame);
   }
 
-  private addQuestion({ message: { fn, values, signal }, place, request }: MessageFrame): void {
+  private addQuestion({ message: { kind, fn, values, signal }, place, request }: MessageFrame): void {
     if (!fn || (signal !== undefined && signal !== 'start')) return;
-    const known = request && fn.clientStreams && !answersEach(fn) ? this.open.get(request.offset) : undefined;
-    const call = known ?? { fn, question: [], answers: [] };
-    if (signal === undefined) call.question.push(values ?? null);
-    if (!known) this.calls.push(call);
-    this.open.set((fn.clientStreams ? (request ?? place) : place).offset, call);
+    const begun = kind === 'stream' && (this.open.get(request?.offset) ?? this.latest.get(place.connection));
+    const call = begun && begun.fn === fn ? begun : { fn, parts: [], answered: 0 };
+    if (call !== begun) this.open.set(place.offset, call);
+    this.latest.set(place.connection, call);
+    if (answersEach(fn) ? signal === undefined : call.parts.length === 0) call.parts.push(this.record(fn, []));
+    if (signal === undefined) call.parts.at(-1)?.question.push(values ?? null);
   }
 
   private addAnswer({ message, place, request }: MessageFrame): void {
     const { kind, fn, values, signal, log } = message;
     const call = this.open.get(request?.offset) ?? this.unseenCall(message);
-    if (!call || call.last || log !== undefined || (fn && fn !== call.fn && kind !== 'error')) return;
-    if (kind !== 'error' && signal === undefined && values !== undefined)
-      call.answers.push({ values, time: place.time });
-    if (endsCall(message)) call.last = message;
+    const part = call?.parts[Math.min(call.answered, call.parts.length - 1)];
+    if (!call || !part || part.last || log !== undefined || (fn && fn !== call.fn && kind !== 'error')) return;
+    if (kind !== 'error' && signal === undefined && values !== undefined) {
+      part.answers.push({ values, time: place.time });
+      call.answered = Math.min(call.answered + 1, call.parts.length);
+    }
+    if (endsCall(message)) part.last = message;
+  }
+
+  private record(fn: RpcFunction, question: Value[]): RecordedCall {
+    const call = { fn, question, answers: [] };
+    this.calls.push(call);
+    return call;
   }
 
   /** A request of no bytes is in no capture, but its reply shows that it was made. */
-  private unseenCall({ kind, fn, signal }: Message): RecordedCall | undefined {
+  private unseenCall({ kind, fn, signal }: Message): OpenCall | undefined {
     const hasNoArguments = fn?.params.kind === 'struct' && fn.params.fields.length === 0;
     if (!hasNoArguments || kind !== 'reply' || signal !== undefined) return undefined;
-    this.calls.push({ fn, question: [{}], answers: [] });
-    return this.calls.at(-1);
+    return { fn, parts: [this.record(fn, [{}])], answered: 0 };
   }
 }
 
@@ -71,12 +80,17 @@ async function* bytesIn(path: string): AsyncGenerator<Uint8Array> {
 }
 
 /** The calls in a capture or dump, in their order. */
-export async function readRecording(path: string, context: MockContext, protocol: Protocol): Promise<RecordedCall[]> {
-  const limits = context.settings.read(limitOptions);
+export async function readRecording(path: string, context: MockContext, url: string): Promise<RecordedCall[]> {
+  const { contract, settings } = context;
+  const limits = settings.read(limitOptions);
   const warn = (message: string): void => context.warn({ severity: 'warning', message });
+  const chunks: Chunk[] = [];
+  for await (const chunk of readCapture(bytesIn(path), { name: path, limits, warn })) chunks.push(chunk);
+  // WebSocket messages and datagrams need no framing, wherever they are replayed.
+  const { protocol } = await chooseWire(contract, settings, chunks[0]?.packet ? 'ws:' : url);
   const collector = new CallCollector();
   const dissector = await createDissector(protocol, limits, { annotate: false, emit: (frame) => collector.add(frame) });
-  for await (const chunk of readCapture(bytesIn(path), { name: path, limits, warn })) dissector.push(chunk);
+  for (const chunk of chunks) dissector.push(chunk);
   dissector.end();
   const { calls, junkBytes } = collector;
   if (!calls.some(({ fn, answers, last }) => fn.oneWay || answers.length > 0 || last)) {
