@@ -215,7 +215,8 @@ export class Receiver {
     const isStale = this.position < this.askedAt;
     // A slow reply may hold what looks like another, so nothing that could be its start is passed over.
     if (fn && !isStale && this.owner.awaits({ fn })) return false;
-    const isHarmless = isStale || fn !== undefined || this.options.protocol.callId !== undefined;
+    const { callId, crc } = this.options.protocol;
+    const isHarmless = isStale || fn !== undefined || callId !== undefined || crc !== undefined;
     for (let at = Math.max(start + 1, this.askedAt - this.queue.origin); at < end; at++) {
       const followsText = bytes[at - 1] === 0x0a && looksLikeText(bytes.subarray(start, at));
       if (!isHarmless && !followsText) continue;

@@ -45,6 +45,7 @@ export function withFraming(protocol: StreamProtocol, choice: FramingChoice, lim
   return {
     ...membersOf(protocol),
     framing: undefined,
+    crc: crc?.name,
     encode(message: Message): Uint8Array | undefined {
       const bytes = protocol.encode(message);
       return bytes && framing.wrap(appendChecksum(bytes, crc));
@@ -95,6 +96,7 @@ function withChecksum(protocol: StreamProtocol, crc: Crc): StreamProtocol {
   const { refuseUnknown } = protocol;
   return {
     ...membersOf(protocol),
+    crc: crc.name,
     encode(message: Message): Uint8Array | undefined {
       const bytes = protocol.encode(message);
       return bytes && appendChecksum(bytes, crc);

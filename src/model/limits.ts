@@ -16,7 +16,12 @@ export const limitOptions = {
     default: 100_000,
     describe: 'most nodes that YAML aliases or templates may expand to',
   },
-  'max-unpacked-size': { kind: 'integer', min: 1, default: 64 * MIB, describe: 'most bytes that xz or gzip may yield' },
+  'max-unpacked-size': {
+    kind: 'integer',
+    min: 1,
+    default: 64 * MIB,
+    describe: 'most bytes that xz, gzip or the * lines of a dump may yield',
+  },
 } as const satisfies OptionTable;
 
 export type Limits = OptionValues<typeof limitOptions>;

@@ -64,8 +64,8 @@ export interface StreamProtocol extends ProtocolBase {
   read(bytes: Uint8Array, start: number, end: number, context: ReadContext): Reading;
   /** Set if its messages do not show where they end: the framing to use unless told, or `required` for none. */
   readonly framing?: string;
-  /** The checksum that goes with that framing, unless told. */
-  readonly crc?: string;
+  /** The checksum that goes with that framing, unless told; once it is framed, the one in use. */
+  readonly crc?: string | undefined;
   /** The id of a connection's nth call, from 0. Without it, replies are matched by function and order. */
   callId?(index: number): CallId;
   /** Messages that precede each request, told apart by their `signal`. */

@@ -163,3 +163,10 @@ test('--resync floods with a byte that is no service, then finds the boundary, t
   expect(await call(device, 'math add 3 7 --resync')).toEqual({ status: 0, stdout: 'sum: 10 (0xa)\n', stderr: '' });
   expect(device.received).toBe('04'.repeat(262) + plain(ADD));
 });
+
+test('with a checksum, a stray byte that reads as a long length prefix does not hide the reply', async () => {
+  const framing = '--framing u8 --crc crc-16/xmodem';
+  const reply = (await cli(`--demo encode math add 10 --reply ${framing}`)).stdout.trim();
+  const device = await answering('tcp', (line) => line.write(`f0 ${reply}`));
+  expect((await call(device, `math add 3 7 ${framing}`)).stdout).toBe('sum: 10 (0xa)\n');
+});

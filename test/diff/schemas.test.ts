@@ -75,3 +75,10 @@ test('each change has its file and line, the old one for what was removed', asyn
   );
   expect(stderr).toBe('2 breaking changes, 0 safe\n');
 });
+
+test.each([
+  ['extend uint8 b;', ['safe: S.b was added']],
+  ['optional uint8 b;', ['break: S.b was added']],
+])('zserio: appending %s', (field, changes) =>
+  expectChanges('zs', 'struct S { uint8 a; };', '}', `${field} }`, changes),
+);

@@ -15,6 +15,7 @@ export function describeFields({ node, members, fields, choice }: Compound): voi
       location: member.node.location,
       id: node.kind === 'union' ? member.index : undefined,
       omissible: member.initial !== undefined || (member.holdsOffset && node.kind === 'struct'),
+      extension: member.node.extended,
       default: member.initial,
       clause: [selection, ...clausesOf(member)].filter(Boolean).join(' ') || undefined,
     };
