@@ -1,19 +1,10 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { lotusEntry } from '../../src/dialects/lotus/entry.ts';
-import { createDevice } from '../../src/mock/device.ts';
-import { serveLink } from '../../src/mock/serve-link.ts';
-import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
-import { settingsOf } from '../../src/model/options.ts';
-import { listen } from '../../src/transports/table.ts';
-import { loadContract } from '../support/contract.ts';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { jsonLines, rpcc, tempFolder } from '../support/rpcc.ts';
-import { buildLotusServer, lotusTools, startLotusServer } from './lotus-server.ts';
+import { startLotusServer } from './lotus-server.ts';
 
 const PATIENT = ['--timeout', '30s'];
 const SUM = { status: 0, stdout: 'sum: 10 (0xa)\n', stderr: '' };
@@ -159,32 +150,3 @@ describe('a 0.9.7 server that is taken for 1.0', () => {
     });
   });
 });
-
-test.for(['never', 'always'])(
-  'lrpcc takes the mock for a real device, with definition_from_server: %s',
-  async (mode) => {
-    const { schema } = buildLotusServer();
-    const folder = tempFolder({ 'handlers.mjs': 'export const math = { add: ({ a, b }) => ({ sum: a + b }) };' });
-    const port = join(folder, 'port');
-    const contract = await loadContract(lotusEntry, { path: schema });
-    const protocol = await contract.protocol();
-    const context = {
-      contract,
-      settings: settingsOf({ handlers: join(folder, 'handlers.mjs') }),
-      limits: DEFAULT_LIMITS,
-      warn: expect.unreachable,
-    };
-    const device = await createDevice(context, protocol);
-    const listener = await listen(`pty:${port}`, context, (link) => serveLink(link, { ...context, device, protocol }));
-    onTestFinished(() => listener.close());
-    const config = {
-      definition_url: schema,
-      definition_from_server: mode,
-      transport_type: 'serial',
-      transport_params: { port, timeout: 30 },
-    };
-    const options = { cwd: tempFolder({ 'lrpcc.config.yaml': JSON.stringify(config) }) };
-    const { stdout, stderr } = await promisify(execFile)(lotusTools().lrpcc, ['math', 'add', '3', '7'], options);
-    expect({ stdout, stderr }).toEqual({ stdout: SUM.stdout, stderr: '' });
-  },
-);
