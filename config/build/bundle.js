@@ -1,17 +1,36 @@
-// Bundles the command into dist/. One file starts much faster than a tree of modules.
-import { build } from 'esbuild';
+// Builds dist/: the command, the API with its types, V8's code cache, and the licences of the bundled libraries.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { transform } from 'esbuild';
+import { buildChunks } from './chunks.js';
+import { buildLibrary } from './libraries.js';
+import { notices } from './notices.js';
+import { STAMP_FILE, stamp } from './stamp.js';
+import { writeTypes } from './types.js';
 
-await build({
-  entryPoints: { cli: 'src/cli/main.ts' },
-  outdir: 'dist',
-  outExtension: { '.js': '.cjs' },
-  bundle: true,
-  platform: 'node',
-  format: 'cjs',
-  target: 'node20',
-  // Native addons, and what libraries ask for only in modes that rpcc does not use.
-  external: ['serialport', '@serialport/*', '@lydell/*', 'typescript', 'bufferutil', 'utf-8-validate'],
-  define: { 'import.meta.url': 'bundleUrl' },
-  banner: { js: "'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
-  logLevel: 'warning',
+/** A script whose value is a function for each chunk. Names stay, for stack traces and profiles. */
+async function writeScript({ name, bodies }) {
+  const script = `'use strict';[${bodies.map((body) => `function ($host) {\n${body}\n}`)}];`;
+  const { code } = await transform(script, { minifyWhitespace: true, lineLimit: 500, legalComments: 'none' });
+  writeFileSync(`dist/code/${name}.js`, code);
+}
+
+const madeFrom = stamp();
+const { files, entries, apiExports, libraries } = await buildChunks();
+const libraryFiles = await Promise.all(libraries.map(buildLibrary));
+
+rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist/code', { recursive: true });
+await Promise.all([writeTypes('dist/types'), ...[...files, ...libraryFiles].map(writeScript)]);
+copyFileSync('config/build/loader.cjs', 'dist/loader.cjs');
+writeFileSync('dist/cli.cjs', `require('./loader.cjs').load('${entries.cli}');\n`);
+writeFileSync(
+  'dist/index.js',
+  `import loader from './loader.cjs';\n\nexport const { ${apiExports.join(', ')} } = loader.load('${entries.api}');\n`,
+);
+writeFileSync('dist/NOTICES.txt', notices(libraryFiles.flatMap(({ inputs }) => inputs)));
+// V8 refuses a cache that was made under other flags than a plain run has.
+execFileSync(process.execPath, ['-e', "require('./dist/loader.cjs').cacheAll()"], {
+  env: { ...process.env, NODE_OPTIONS: '' },
 });
+writeFileSync(STAMP_FILE, madeFrom);

@@ -1,12 +1,22 @@
-// Makes a fresh clone runnable: installs if the lock file is newer than the installation, then builds.
+// Makes a fresh clone runnable: installs what the lock file names and builds, each only if it is not done yet.
 import { spawnSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { STAMP_FILE, stamp } from './stamp.js';
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const textOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
+const packagesIn = (path) => JSON.parse(textOf(path) ?? '{}').packages ?? {};
 
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+function isInstalled() {
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const wanted = Object.entries(packagesIn('package-lock.json')).filter(([path, { optional }]) => path && !optional);
+  return wanted.every(([path, { version }]) => installed[path]?.version === version);
+}
+
+if (!isInstalled()) {
+  // Under `npm link` or `npm install --global`, the outer command's flags are inherited.
+  const command = 'npm ci --include=dev --ignore-scripts --global=false --dry-run=false --prefix=.';
   // npm's report goes to standard error, so that only the command's result reaches a pipe.
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts', { shell: true, stdio: ['ignore', 2, 2] });
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
 }
-await import('./bundle.js');
+if (textOf(STAMP_FILE) !== stamp()) await import('./bundle.js');

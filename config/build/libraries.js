@@ -1,0 +1,49 @@
+// Bundles each library into a file of its own, which is only read when the library is used.
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { COMMON } from './options.js';
+
+/** Imports of libraries that are slow to load, and what rpcc gives them instead. */
+const STAND_INS = [
+  // It starts an Intl.Segmenter, which takes half as long as Node does.
+  { path: /^string-width$/, code: "module.exports = require('./src/render/width.ts').widthOf;" },
+  // rpcc brings its own loaders and walks the folders itself. These pull in node:crypto and two parsers.
+  { path: /^(\.\/loaders|env-paths|os)$/, importer: /cosmiconfig/, code: '' },
+  // yargs asserts only two things, about its own state, and node:assert sets up standard error to choose colours.
+  {
+    path: /^assert$/,
+    importer: /yargs/,
+    code: `export const strictEqual = (a, b, text) => Object.is(a, b) || require('node:assert').strictEqual(a, b, text);
+      export const notStrictEqual = (a, b, text) => Object.is(a, b) && require('node:assert').notStrictEqual(a, b, text);`,
+  },
+];
+
+const standIns = {
+  name: 'stand-ins',
+  setup({ onResolve, onLoad }) {
+    const resolveDir = fileURLToPath(new URL('../..', import.meta.url));
+    for (const [index, { path: filter, importer: from = /./, code }] of STAND_INS.entries()) {
+      const namespace = `stand-in-${index}`;
+      onResolve({ filter }, ({ path, importer }) => (from.test(importer) ? { path, namespace } : undefined));
+      onLoad({ filter, namespace }, () => ({ contents: code, resolveDir }));
+    }
+  },
+};
+
+const nameOf = (specifier) => `lib.${specifier.replace(/^@|\.js(on)?$/g, '').replaceAll('/', '.')}`;
+
+export const libraryId = (specifier) => `#${nameOf(specifier)}:0`;
+
+/** Gives the file's name and function body, and the paths of all that went into it. */
+export async function buildLibrary(specifier) {
+  const { metafile, outputFiles } = await build({
+    ...COMMON,
+    stdin: { contents: `module.exports = require(${JSON.stringify(specifier)});`, resolveDir: '.' },
+    format: 'cjs',
+    // Native accelerators that ws uses if they are there.
+    external: ['bufferutil', 'utf-8-validate'],
+    plugins: [standIns],
+  });
+  const body = `const module = {}, require = $host.load;\n${outputFiles[0].text}\nreturn module.exports;`;
+  return { name: nameOf(specifier), bodies: [body], inputs: Object.keys(metafile.inputs) };
+}

@@ -1,0 +1,130 @@
+// Copied into dist/. Loads the chunks for the command and for the API alike, so each is evaluated once in a process.
+'use strict';
+const fs = require('node:fs');
+const { Script } = require('node:vm');
+
+const RUNTIME = `${process.version}-${process.platform}-${process.arch}`;
+const BUILT_CACHE = `${__dirname}/cache/${RUNTIME}`;
+
+const definitions = new Map();
+const modules = new Map();
+
+/** Where code is cached for a Node that rpcc was not built with: below `home`, which must be the user's own. */
+function userCache() {
+  const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env;
+  const home = XDG_CACHE_HOME || LOCALAPPDATA || HOME;
+  if (!home || !require('node:path').isAbsolute(home)) return undefined;
+  return { home, folder: `${home}${home === HOME ? '/.cache' : ''}/rpcc/${RUNTIME}` };
+}
+
+const isOwn = ({ uid }) => !process.getuid || uid === process.getuid();
+const isPrivate = (stats) => isOwn(stats) && (process.platform === 'win32' || (stats.mode & 0o077) === 0);
+
+/** Nothing if it cannot be read, or is not `acceptable`. */
+function readEntry(path, acceptable) {
+  let fd;
+  try {
+    fd = fs.openSync(path, 'r');
+    const stats = fs.fstatSync(fd);
+    if (!acceptable(stats)) return undefined;
+    const entry = Buffer.allocUnsafeSlow(stats.size);
+    return entry.subarray(0, fs.readSync(fd, entry, 0, stats.size, 0));
+  } catch {
+    return undefined;
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+}
+
+/**
+ * An entry is V8's data twice, then the source that it was made from. V8 checks neither the source's content nor its
+ * own data, and crashes on damage; comparing copies takes a fraction of the time of loading a checksum.
+ */
+function fromEntry(entry, source, filename) {
+  const size = entry ? (entry.length - source.length) / 2 : 0;
+  if (size <= 0 || !Number.isInteger(size) || !source.equals(entry.subarray(2 * size))) return undefined;
+  const cachedData = entry.subarray(0, size);
+  if (!cachedData.equals(entry.subarray(size, 2 * size))) return undefined;
+  const script = new Script(source.toString(), { filename, cachedData });
+  return script.cachedDataRejected ? undefined : script;
+}
+
+/** Compiles every function, called yet or not, so that the entry serves all commands. */
+function writeEntry(folder, name, source) {
+  fs.mkdirSync(folder, { recursive: true, mode: folder === BUILT_CACHE ? 0o777 : 0o700 });
+  const draft = `${folder}/${name}.${process.pid}`;
+  const fd = fs.openSync(draft, 'wx', folder === BUILT_CACHE ? 0o666 : 0o600);
+  try {
+    const { setFlagsFromString } = require('node:v8');
+    setFlagsFromString('--no-lazy');
+    const script = new Script(source.toString(), { filename: pathOf(name) });
+    setFlagsFromString('--lazy');
+    const data = script.createCachedData();
+    fs.writeFileSync(fd, Buffer.concat([data, data, source]));
+    fs.renameSync(draft, `${folder}/${name}`);
+    return script;
+  } finally {
+    fs.closeSync(fd);
+    fs.rmSync(draft, { force: true });
+  }
+}
+
+const pathOf = (name) => `${__dirname}/code/${name}.js`;
+
+function fromUserCache(name, source) {
+  const { home, folder } = userCache() ?? {};
+  if (!folder) return undefined;
+  try {
+    const script = fromEntry(readEntry(`${folder}/${name}`, isPrivate), source, pathOf(name));
+    // Under sudo, the home may be someone else's.
+    return script ?? (isOwn(fs.statSync(home)) ? writeEntry(folder, name, source) : undefined);
+  } catch {
+    return undefined;
+  }
+}
+
+function compile(name) {
+  const filename = pathOf(name);
+  const source = fs.readFileSync(filename);
+  const built = readEntry(`${BUILT_CACHE}/${name}`, () => true);
+  return (
+    fromEntry(built, source, filename) ?? fromUserCache(name, source) ?? new Script(source.toString(), { filename })
+  );
+}
+
+/** What link.js puts in the place of the syntax of ES modules. */
+const host = {
+  load,
+  get url() {
+    return require('node:url').pathToFileURL(__filename).href;
+  },
+  /** A script from V8's cache cannot import by itself. */
+  import: (specifier) => import(specifier),
+  later: async (id) => load(id),
+  defaultOf(id) {
+    const exported = load(id);
+    return exported.__esModule ? exported.default : exported;
+  },
+  /** A namespace that loads its module when a member is first read. */
+  defer: (id) => new Proxy({}, { get: (_, key) => (key === 'default' ? host.defaultOf(id) : load(id)[key]) }),
+};
+
+/** The id of a chunk is `#FILE:INDEX`. Any other is Node's to resolve. */
+function load(id) {
+  if (id[0] !== '#') return require(id);
+  if (modules.has(id)) return modules.get(id);
+  const [name, index] = id.slice(1).split(':');
+  if (!definitions.has(name)) definitions.set(name, compile(name).runInThisContext());
+  modules.set(id, definitions.get(name)[index](host));
+  return modules.get(id);
+}
+
+/** For the build. */
+function cacheAll() {
+  for (const file of fs.readdirSync(`${__dirname}/code`)) {
+    const name = file.replace(/\.js$/, '');
+    writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)));
+  }
+}
+
+module.exports = { load, cacheAll };
