@@ -8,6 +8,13 @@ import type { Value } from './value.ts';
 /** In order, and a name may repeat. Names are in lower case. */
 export type HttpHeaders = readonly (readonly [name: string, value: string])[];
 
+export interface HttpProxy {
+  readonly host: string;
+  readonly port: number;
+  /** The value of `Proxy-Authorization`. */
+  readonly authorization?: string | undefined;
+}
+
 export interface HttpRequest {
   readonly method: string;
   readonly url: URL;
@@ -15,6 +22,7 @@ export interface HttpRequest {
   readonly body: Uint8Array;
   /** Headers and query parameters that hold credentials, beyond the standard ones. Never shown or recorded. */
   readonly secrets?: readonly string[];
+  readonly proxy?: HttpProxy | undefined;
 }
 
 export interface HttpHead {

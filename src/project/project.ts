@@ -65,11 +65,11 @@ export class Project {
   }
 
   /** The user's `--url`. Throws if there is none. */
-  url(fallback?: string): string {
+  url(fallback?: string, forms = 'a port (rpcc ports lists them), tcp://HOST:PORT or ws://HOST:PORT'): string {
     const { url = fallback } = this.settings.read(urlOptions);
     if (url !== undefined) return url;
     throw new RpccError('usage', 'there is no device to talk to: no url is set', {
-      hint: 'Pass --url with a port (rpcc ports lists them), tcp://HOST:PORT or ws://HOST:PORT; --url mock: plays one.',
+      hint: `Pass --url with ${forms}; --url mock: plays one.`,
     });
   }
 
@@ -146,7 +146,7 @@ export class Project {
   }
 
   private async connectHttp(contract: Contract, protocol: HttpProtocol): Promise<Client> {
-    const url = this.url(protocol.defaultUrl);
+    const url = this.url(protocol.defaultUrl, 'http://HOST:PORT or https://HOST');
     const isMock = MOCK_URL.test(url);
     if (!isMock && !(isHttpUrl(url) && URL.canParse(url))) {
       throw new RpccError(

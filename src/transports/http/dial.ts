@@ -1,6 +1,12 @@
 import type { Agent, IncomingMessage, request as nodeRequest } from 'node:http';
 import { RpccError } from '../../model/errors.ts';
-import type { HttpHandler, HttpHeaders, HttpRequest, HttpResponse } from '../../model/http.ts';
+import {
+  type HttpHandler,
+  type HttpHeaders,
+  type HttpRequest,
+  type HttpResponse,
+  headerValue,
+} from '../../model/http.ts';
 import { nameOf } from '../address.ts';
 import type { TransportContext } from '../context.ts';
 import { dialError } from '../network-error.ts';
@@ -16,6 +22,7 @@ import {
   without,
   withoutUser,
 } from './headers.ts';
+import type { Detour } from './proxy.ts';
 import { redirectOf } from './redirect.ts';
 
 const MOST_REDIRECTS = 10;
@@ -55,12 +62,19 @@ function lostError(name: string, cause: unknown, when: string): RpccError {
   });
 }
 
-function exchange({ agent, request }: Stack, sent: HttpRequest, signal: AbortSignal): Promise<IncomingMessage> {
+function exchange(
+  { agent, request }: Stack,
+  sent: HttpRequest,
+  signal: AbortSignal,
+  detour?: Detour,
+): Promise<IncomingMessage> {
   const { method, url, headers, body, secrets } = sent;
   const length: HttpHeaders = body.length > 0 ? [['content-length', String(body.length)]] : [];
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
-    const outgoing = request(url, { agent, method, headers: groupHeaders([...headers, ...length]) });
+    const added = (detour?.headers ?? []).filter(([name]) => headerValue(headers, name) === undefined);
+    const all = groupHeaders([...added, ...headers, ...length]);
+    const outgoing = request(url, { agent, method, headers: all, ...detour?.options });
     let hasResponse = false;
     const abort = (): void => {
       reject(signal.reason);
@@ -69,7 +83,7 @@ function exchange({ agent, request }: Stack, sent: HttpRequest, signal: AbortSig
     const fail = (cause: unknown): void => {
       const isLost = ['ECONNRESET', 'EPIPE'].includes(codeOf(cause));
       const name = nameOf(url, secrets);
-      reject(isLost ? lostError(name, cause, 'before its response') : dialError(name, cause));
+      reject(isLost ? lostError(name, cause, 'before its response') : dialError(detour?.name ?? name, cause));
     };
     signal.addEventListener('abort', abort);
     outgoing.on('error', fail);
@@ -110,7 +124,11 @@ export function dialHttp(context: TransportContext, home?: URL): { send: HttpHan
     const isHome = home === undefined || home.origin === first.url.origin;
     let request = prepare(first, isHome ? configuredHeaders(context.settings) : []);
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      const response = await exchange(await stackFor(request.url), request, signal);
+      const { proxy } = request;
+      const stack = await stackFor(request.url);
+      const detour =
+        proxy && (await (await import('./proxy.ts')).detourFor(proxy, request.url, context.settings, signal));
+      const response = await exchange(stack, request, signal, detour);
       const status = response.statusCode ?? 0;
       const next = redirectOf(request, { status, headers: pairHeaders(response.rawHeaders) });
       if (!next) {

@@ -1,7 +1,9 @@
 """A mapget service with one map on loopback. Prints its port, and ends with its standard input."""
 import os
+import socket
 import subprocess
 import sys
+import time
 
 import mapget
 
@@ -35,6 +37,9 @@ else:
     server = mapget.Service()
     server.add_remote_datasource("127.0.0.1", int(port))
 server.go("127.0.0.1", 0)
+# go() may return before the port accepts.
+while socket.socket().connect_ex(("127.0.0.1", server.port())) != 0:
+    time.sleep(0.02)
 os.write(1, f"\nport {server.port()}\n".encode())
 sys.stdin.read()
 os._exit(0)

@@ -26,6 +26,12 @@ function grantFor(scheme: OAuthScheme, { oauth }: HttpSettings, base: URL): Gran
   return { ...oauth, clientId, scope, tokenUrl: resolve(tokenUrl), refreshUrl: refreshUrl && resolve(refreshUrl) };
 }
 
+function withProxy(request: HttpRequest, { proxy }: HttpSettings): HttpRequest {
+  if (!proxy) return request;
+  const { host, port, login } = proxy;
+  return { ...request, proxy: { host, port, authorization: login && basicHeader(login)[1] } };
+}
+
 /** All that the settings give counts as secret. */
 function withSettings(request: HttpRequest, { headers, query, cookies, login }: HttpSettings): HttpRequest {
   const jar = cookies.toSorted(([a], [b]) => (a < b ? -1 : 1)).map((cookie) => cookie.join('='));
@@ -82,17 +88,19 @@ export class Credentials {
     signal: AbortSignal,
   ): Promise<HttpRequest> {
     let settings = this.settingsFor(request.url);
+    // A token server gets none of the service's headers, but it may be behind a proxy too.
+    const sendForToken: HttpHandler = (asking) => send(withProxy(asking, this.settingsFor(asking.url)), signal);
     for (const means of this.choose(label, security, withSettings(request, settings), settings)) {
       if (means === 'present') continue;
       if ('place' in means) {
         const key: Pair = [means.place === 'header' ? means.name.toLowerCase() : means.name, settings.apiKey ?? ''];
         settings = { ...settings, [PLACES[means.place]]: [...settings[PLACES[means.place]], key] };
       } else {
-        const token = await this.tokens.header(means, send, signal);
+        const token = await this.tokens.header(means, sendForToken, signal);
         settings = { ...settings, headers: [...without(settings.headers, ['authorization']), token] };
       }
     }
-    return withSettings(request, settings);
+    return withProxy(withSettings(request, settings), settings);
   }
 
   private choose(label: string, security: Security, { url, headers }: HttpRequest, settings: HttpSettings): Means[] {

@@ -15,6 +15,12 @@ export interface Login {
   readonly password: string;
 }
 
+export interface ProxySettings {
+  readonly host: string;
+  readonly port: number;
+  readonly login: Login | undefined;
+}
+
 export interface OAuthSettings {
   readonly clientId?: string;
   readonly clientSecret?: string;
@@ -35,6 +41,7 @@ export interface HttpSettings {
   readonly login?: Login | undefined;
   readonly apiKey?: string | undefined;
   readonly oauth?: OAuthSettings | undefined;
+  readonly proxy?: ProxySettings | undefined;
 }
 
 interface Entry extends HttpSettings {
@@ -46,7 +53,16 @@ interface Entry extends HttpSettings {
 const ENTRY_KEYS = ['scope', 'url', 'headers', 'query', 'cookies', 'basic-auth', 'api-key', 'proxy', 'oauth2'];
 const OAUTH_TEXTS = ['clientId', 'clientSecret', 'tokenUrl', 'refreshUrl', 'audience'];
 const OTHER_KEYS = ['http-settings', 'user', 'password', 'keychain', 'clientSecretKeychain', 'useForSpecFetch'];
-const KEYS = new Set([...ENTRY_KEYS, ...OAUTH_TEXTS, ...OTHER_KEYS, 'tokenEndpointAuth', 'method', 'nonceLength']);
+const KEYS = new Set([
+  ...ENTRY_KEYS,
+  ...OAUTH_TEXTS,
+  ...OTHER_KEYS,
+  'tokenEndpointAuth',
+  'method',
+  'nonceLength',
+  'host',
+  'port',
+]);
 const SIGN_INS = ['rfc6749-client-secret-basic', 'rfc5849-oauth1-signature'];
 
 /** The same lines and columns, with nothing but the known keys left to read. */
@@ -82,20 +98,27 @@ function readMatcher(node: YamlNode, nodes: Nodes): Entry['matches'] {
   }
 }
 
+function readLogin(node: YamlNode, nodes: Nodes): Login {
+  return { user: nodes.required(node, 'user')?.text ?? '', password: nodes.scalar(node, 'password')?.text ?? '' };
+}
+
+function readProxy(node: YamlNode, nodes: Nodes): ProxySettings {
+  return {
+    host: nodes.required(node, 'host')?.text ?? '',
+    port: nodes.integer(nodes.required(node, 'port'), 1, 65535) ?? 0,
+    login: entryOf(node, 'user') && readLogin(node, nodes),
+  };
+}
+
 function readOAuth(node: YamlNode, nodes: Nodes): OAuthSettings {
   const signIn = nodes.child(node, 'tokenEndpointAuth');
   const method = nodes.choice(nodes.scalar(signIn, 'method'), SIGN_INS);
-  const nonce = nodes.scalar(signIn, 'nonceLength');
-  const nonceLength = nonce && Number(nonce.text);
-  if (nonceLength !== undefined && !(Number.isInteger(nonceLength) && nonceLength >= 8 && nonceLength <= 64)) {
-    nodes.diagnostics.error(nonce?.location, 'expected a length from 8 to 64');
-  }
   const all = {
     ...Object.fromEntries(OAUTH_TEXTS.map((key) => [key, nodes.scalar(node, key)?.text])),
     scope: entryOf(node, 'scope') && nodes.texts(entryOf(node, 'scope')),
     useForSpecFetch: nodes.flag(node, 'useForSpecFetch'),
     signs: method && method === SIGN_INS[1],
-    nonceLength,
+    nonceLength: nodes.integer(nodes.scalar(signIn, 'nonceLength'), 8, 64),
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
@@ -106,25 +129,22 @@ function readEntry(node: YamlNode, nodes: Nodes): Entry {
   }
   const pairs = (name: string): Pair[] =>
     nodes.entries(entryOf(node, name)).map(({ key, value }) => [key.text, nodes.expect(value, 'scalar')?.text ?? '']);
-  const refusal = (found: YamlNode | undefined, message: string, hint: string): Diagnostic[] =>
-    found ? [{ severity: 'error', message, hint, location: { ...found.location, length: 1 } }] : [];
-  const [basic, oauth] = [nodes.child(node, 'basic-auth'), nodes.child(node, 'oauth2')];
-  const keychain = entryOf(basic, 'keychain') ?? entryOf(oauth, 'clientSecretKeychain');
+  const [basic, oauth, proxy] = ['basic-auth', 'oauth2', 'proxy'].map((key) => nodes.child(node, key));
+  const keychains = [entryOf(basic, 'keychain'), entryOf(proxy, 'keychain'), entryOf(oauth, 'clientSecretKeychain')];
+  const message = "rpcc does not read the system's key store";
+  const hint = 'Give the password or the clientSecret here.';
   return {
     matches: readMatcher(node, nodes),
     headers: pairs('headers').map(([name, value]) => [name.toLowerCase(), value]),
     query: pairs('query'),
     cookies: pairs('cookies'),
-    login: basic && {
-      user: nodes.required(basic, 'user')?.text ?? '',
-      password: nodes.scalar(basic, 'password')?.text ?? '',
-    },
+    login: basic && readLogin(basic, nodes),
     apiKey: nodes.scalar(node, 'api-key')?.text,
     oauth: oauth && readOAuth(oauth, nodes),
-    refusals: [
-      ...refusal(keychain, "rpcc does not read the system's key store", 'Give the password or clientSecret here.'),
-      ...refusal(entryOf(node, 'proxy'), 'rpcc cannot call through a proxy', 'Narrow the scope of this entry.'),
-    ],
+    proxy: proxy && readProxy(proxy, nodes),
+    refusals: keychains.flatMap((found) =>
+      found ? [{ severity: 'error', message, hint, location: found.location }] : [],
+    ),
   };
 }
 
@@ -177,6 +197,7 @@ export function httpSettings(context: LoadContext): (url: URL) => HttpSettings {
       // Of the cookies with one name the first counts, and of all else the last.
       cookies: [...new Map(matching.flatMap((entry) => entry.cookies).reverse())],
       login: matching.findLast((entry) => entry.login)?.login,
+      proxy: matching.findLast((entry) => entry.proxy)?.proxy,
       apiKey: matching.findLast((entry) => entry.apiKey !== undefined)?.apiKey,
       oauth: oauth.length > 0 ? (Object.assign({}, ...oauth) as OAuthSettings) : undefined,
     };

@@ -47,6 +47,13 @@ export class Nodes {
     return undefined;
   }
 
+  integer(node: YamlScalar | undefined, min: number, max: number): number | undefined {
+    const number = Number(node?.text);
+    if (Number.isInteger(number) && number >= min && number <= max) return number;
+    if (node) this.diagnostics.error(node.location, `expected an integer from ${min} to ${max}`);
+    return undefined;
+  }
+
   flag(map: YamlNode | undefined, key: string): boolean | undefined {
     const node = this.scalar(map, key);
     const word = this.choice(node && { ...node, text: node.text.toLowerCase() }, ['true', 'false']);

@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { httpServer, isSignedWith } from '../../../support/http-server.ts';
 import { cli } from '../../../support/in-process.ts';
 import { fixture, tempFolder } from '../../../support/rpcc.ts';
+import { certificate, start } from '../../../transports/support.ts';
 
 const COUNT = { body: '\x01' };
 const documentWith = (security, tokenUrl = '/token') => `
@@ -113,6 +117,46 @@ test('a key store is refused, and not passed over', async () => {
   const { stderr } = await call(documentWith('[]'), '- basic-auth: {user: ann, keychain: maps}', url);
   expect(stderr).toContain("rpcc does not read the system's key store");
   expect(seen).toEqual([]);
+});
+
+describe('a proxy', () => {
+  const through = (port) => `- proxy: {host: 127.0.0.1, port: ${port}, user: ann, password: hush2}`;
+
+  test('is handed plain HTTP', async () => {
+    const [proxy, service] = [await httpServer(() => COUNT), await httpServer(() => COUNT)];
+    const { stderr } = await call(documentWith('[]'), through(new URL(proxy.url).port), service.url, '--trace');
+    const headers = { host: new URL(service.url).host, 'proxy-authorization': `Basic ${LOGIN}` };
+    expect([proxy.seen, service.seen]).toMatchObject([[{ url: `${service.url}/s`, headers }], []]);
+    expect(stderr).not.toMatch(ANY_SECRET);
+  });
+
+  test('tunnels TLS, which is still verified', async () => {
+    const { pem, ca } = certificate();
+    const logins = [];
+    const service = await start(
+      createTlsServer(pem, ({ headers }, response) => {
+        logins.push(['service', headers['proxy-authorization']]);
+        response.end(COUNT.body);
+      }),
+    );
+    const proxy = createServer().on('connect', ({ url, headers }, socket) => {
+      logins.push([url, headers['proxy-authorization']]);
+      if (!headers['proxy-authorization']) return socket.end('HTTP/1.1 407 No\r\n\r\n');
+      socket.write('HTTP/1.1 200 OK\r\n\r\n');
+      socket.pipe(connect(service.split(':')[1], '127.0.0.1').on('error', () => {})).pipe(socket);
+    });
+    const settings = through((await start(proxy)).split(':')[1]);
+    const attempt = (text, ...flags) => call(documentWith('[]'), text, `https://${service}`, ...flags);
+    expect(await attempt(settings, '--ca', ca)).toMatchObject({ status: 0, stdout: 'n: 1 (0x1)\n' });
+    expect(logins).toEqual([
+      [service, `Basic ${LOGIN}`],
+      ['service', undefined],
+    ]);
+    expect((await attempt(settings)).stderr).toContain('its certificate is not trusted');
+    expect((await attempt(settings.replace(/, user.*/, '}'))).stderr).toContain(
+      `refused a tunnel to ${service}: HTTP 407`,
+    );
+  });
 });
 
 describe('OAuth2', () => {
