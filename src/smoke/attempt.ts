@@ -86,7 +86,7 @@ class Judge {
     const index = this.received++;
     this.last = value;
     if (wanted && index >= wanted.value) {
-      const expected = error ? `the error ${describeFault(error.value)}` : index === 0 ? 'silence' : 'the end';
+      const expected = error ? `the error ${error.value.name}` : index === 0 ? 'silence' : 'the end';
       return [
         unmet(wanted.location, index === 0 ? expected : `${expected} after ${count(index, 'message')}`, this.shown()),
       ];
@@ -111,8 +111,7 @@ class Judge {
       ];
     }
     if (error && !(fault && isFault(fault, error.value))) {
-      const { name, code } = error.value;
-      const expected = `the error ${name === 'Error' && code !== undefined ? code : name}`;
+      const expected = `the error ${error.value.name}`;
       return [unmet(error.location, expected, fault ? describeFault(fault) : got)];
     }
     if (wanted && this.received < wanted.value)
@@ -151,12 +150,11 @@ class Judge {
 }
 
 function isFault(actual: Fault, expected: Fault): boolean {
-  return actual.name === expected.name && expected.name !== 'Error'
-    ? true
-    : expected.code !== undefined && actual.code === expected.code;
+  // Where a protocol numbers its errors in several series, the name tells more than the number.
+  return /^-?\d+$/.test(expected.name) ? actual.code === expected.code : actual.name === expected.name;
 }
 
-/** Makes a step's call once. Throws if the connection is lost. */
+/** Makes a step's call once. Throws if it cannot be made, or the connection is lost. */
 export async function attempt(step: Step, action: CallAction | SendAction, bench: Bench): Promise<Verdict> {
   const judge = new Judge(step, action);
   const most = bench.limits['max-list-length'];
@@ -174,7 +172,8 @@ export async function attempt(step: Step, action: CallAction | SendAction, bench
     return { findings: judge.end(), last: judge.last };
   } catch (error) {
     if (error instanceof DeviceError) return { findings: judge.end(error.fault), last: judge.last };
-    if (error instanceof RpccError && error.code !== 'connection') return { findings: judge.failure(error) };
+    if (error instanceof RpccError && error.code !== 'connection' && error.code !== 'usage')
+      return { findings: judge.failure(error) };
     throw error;
   }
 }

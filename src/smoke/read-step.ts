@@ -134,9 +134,12 @@ function readSaving({ key, value }: YamlEntry, { returns }: RpcFunction): Saving
   };
 }
 
-/** Whatever stands between a client and an HTTP device may answer with a bare status. */
-const expectedFault = (word: string, protocol: Protocol): Fault =>
-  protocol.kind === 'http' && /^HTTP \d{3}$/.test(word) ? { name: word } : faultNamed(word, protocol);
+function expectedFault(word: string, protocol: Protocol): Fault {
+  // Whatever stands between a client and an HTTP device may answer with a bare status.
+  if (protocol.kind === 'http' && /^HTTP \d{3}$/.test(word)) return { name: word };
+  const fault = faultNamed(word, protocol);
+  return protocol.faults.includes(fault) ? fault : { ...fault, name: word };
+}
 
 function readParts(node: YamlMap, context: StepContext): Step | undefined {
   const { diagnostics, protocol } = context;
@@ -179,6 +182,12 @@ export function readStep(node: YamlMap, subject: Subject, substitution: Substitu
     diagnostics.throwIfErrors();
     return step as Step;
   } catch (error) {
-    throw new SourceError((error as SourceError).diagnostics.map((one) => ({ ...one, message: unmark(one.message) })));
+    throw new SourceError(
+      (error as SourceError).diagnostics.map((one) => ({
+        ...one,
+        message: unmark(one.message),
+        hint: one.hint && unmark(one.hint),
+      })),
+    );
   }
 }

@@ -15,7 +15,7 @@ export interface Finding {
 /** A message that passed, or a line about what else did. */
 export type Happening = AnnotatedMessage | string;
 
-/** `error`: the device could not be reached, so nothing is known of the step. */
+/** `error`: the call could not be made or finished, so nothing is known of the device. */
 export type Status = 'passed' | 'failed' | 'error' | 'skipped';
 
 export interface Outcome {
@@ -24,6 +24,8 @@ export interface Outcome {
   /** Of the last attempt, unless that passed. */
   readonly traffic: readonly Happening[];
   readonly attempts: number;
+  /** An error is the fault of the settings, such as a bad URL, and not of the connection. */
+  readonly isMisuse?: boolean;
   /** Why it was skipped. */
   readonly reason?: string;
 }
@@ -42,9 +44,15 @@ export interface StepResult extends Outcome {
 export const tally = (results: readonly StepResult[], wanted: Status): number =>
   results.filter(({ status }) => status === wanted).length;
 
+export function exitStatusOf(results: readonly StepResult[]): number {
+  if (results.some(({ isMisuse }) => isMisuse)) return 2;
+  if (tally(results, 'error') > 0) return 3;
+  return tally(results, 'passed') < results.length ? 1 : 0;
+}
+
 /** `5 steps: 3 passed, 1 failed, 1 skipped` */
 export function summarise(results: readonly StepResult[]): string {
-  const words = { passed: 'passed', failed: 'failed', error: 'could not reach the device', skipped: 'skipped' };
+  const words = { passed: 'passed', failed: 'failed', error: 'could not run', skipped: 'skipped' };
   const parts = Object.entries(words).flatMap(([status, word]) => {
     const amount = tally(results, status as Status);
     return amount > 0 ? `${amount} ${word}` : [];

@@ -46,8 +46,9 @@ async function tryOnce(step: Step, variables: Variables, options: RunOptions): P
     const findings = verdict.findings.length > 0 ? verdict.findings : save(step, verdict.last, variables);
     return findings.length > 0 ? { ...outcome('failed', findings), traffic: traffic.take() } : outcome('passed');
   } catch (error) {
-    if (!(error instanceof RpccError) || error.exitStatus === 2 || signal.aborted) throw error;
-    return { ...outcome('error', [{ message: error.message, hint: error.hint, location }]), traffic: traffic.take() };
+    if (!(error instanceof RpccError) || signal.aborted) throw error;
+    const findings = [{ message: error.message, hint: error.hint, location }];
+    return { ...outcome('error', findings), traffic: traffic.take(), isMisuse: error.exitStatus === 2 };
   }
 }
 
@@ -65,7 +66,7 @@ async function runStep({ node }: PlannedStep, variables: Variables, options: Run
   }
   for (let attempts = 1; ; attempts++) {
     const result = await tryOnce(step, variables, options);
-    if (result.status === 'passed' || attempts > step.retry.times) return { ...result, attempts };
+    if (result.status === 'passed' || result.isMisuse || attempts > step.retry.times) return { ...result, attempts };
     await sleep(step.retry.every, undefined, { signal: options.signal });
   }
 }
@@ -90,7 +91,7 @@ export async function* runPlan(plan: Plan, options: RunOptions): AsyncGenerator<
     const started = performance.now();
     const result = await outcomeOf(step);
     if (result.status !== 'passed') for (const name of step.saves) variables.delete(name);
-    if (result.status === 'error') halt = 'the device cannot be reached';
+    if (result.status === 'error') halt = 'an earlier step could not run';
     if (result.status === 'failed' && !keepGoing) halt = 'an earlier step failed';
     const duration = performance.now() - started;
     yield { ...result, profile, plan, index, title: step.title, location: step.node.location, duration };

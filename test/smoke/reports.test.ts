@@ -42,6 +42,11 @@ test('a device that cannot be reached gives status 3, and still a report', async
   );
 });
 
+test('a URL that means nothing gives status 2', async () => {
+  const result = await runSteps('- {call: led get, retry: {times: 9, every: 1h}}', { flags: ['--url', 'tpc://x:1'] });
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('Did you mean tcp://x:1?') });
+});
+
 test('a call is sent once, unless the step says retry', async () => {
   const device = await scriptedDevice('tcp', async (end, connection) => {
     await end.expect(ADD);

@@ -85,6 +85,14 @@ describe('expect', () => {
     expect(await runSteps(step, { rules })).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
   });
 
+  test('an error without a name goes by its number', async () => {
+    const rules = '- {call: led get, error: 77}';
+    const { stdout } = await runSteps('- {call: led get, expect_error: 77}\n- {call: led get, expect_error: 78}', {
+      rules,
+    });
+    expect(stdout).toMatch(/✓.*\n.*✗/);
+  });
+
   test('raw bytes may get a reply, or none', async () => {
     const steps = '- {send: 0a 00 00 03000000 07000000, expect: {sum: 10}}\n- {send: 0a, count: 0, within: 10ms}';
     expect(await runSteps(steps)).toMatchObject(PASSED);

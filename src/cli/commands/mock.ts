@@ -19,6 +19,9 @@ const listenOptions = {
   listen: { kind: 'text', describe: 'where to wait: tcp://:5000, ws://, udp://, http://, pty:LINK or a serial port' },
 } as const satisfies OptionTable;
 
+/** So many entries of the log wait for a slow reader. */
+const MOST_WAITING = 10_000;
+
 function describeAnswer({ fn, answer }: CallReport, style: Style): string {
   if (answer?.fault) return style.bad(describeFault(answer.fault));
   if (!fn || answer?.values === undefined) return style.dim(answer ? 'no messages' : 'no reply');
@@ -39,7 +42,6 @@ function formatCall(report: CallReport, style: Style): string {
 
 /** A log that nobody reads must neither hold up the clients nor fill the memory. */
 function logTo(err: Output): (text: string) => void {
-  const MOST_WAITING = 10_000;
   let waiting = 0;
   err.neverBlock?.();
   return (text: string): void => {

@@ -5,12 +5,13 @@ import { limitOptions } from '../../model/limits.ts';
 import type { OptionTable } from '../../model/options.ts';
 import { type Plan, parseVariables, planTests } from '../../smoke/plan.ts';
 import { formatJunit } from '../../smoke/report/junit.ts';
-import { type StepResult, tally } from '../../smoke/result.ts';
+import { exitStatusOf, type StepResult } from '../../smoke/result.ts';
 import { type RunOptions, runPlan } from '../../smoke/run.ts';
 import { Traffic } from '../../smoke/traffic.ts';
 import type { Command, Invocation } from '../command.ts';
 import { runOptions } from '../flags.ts';
 import { Session } from '../session.ts';
+import { Interrupted } from '../terminal.ts';
 import { Progress, reserveReport } from './test-report.ts';
 
 const testOptions = {
@@ -102,9 +103,8 @@ async function testAll(boards: readonly Board[], invocation: Invocation): Promis
   progress.finish();
   const { results } = progress;
   writeJunit?.(formatJunit(results));
-  const status = tally(results, 'error') > 0 ? 3 : tally(results, 'passed') < results.length ? 1 : 0;
   // A reader that leaves early interrupts with status 0, which must not hide a failure.
-  return (signal.aborted && (signal.reason as { exitStatus?: number }).exitStatus) || status;
+  return (signal.reason instanceof Interrupted && signal.reason.exitStatus) || exitStatusOf(results);
 }
 
 export const test: Command = {
