@@ -47,7 +47,7 @@ export function serveHttp(device: Device, protocol: HttpProtocol, observer: Mock
     const target = `${request.method} ${request.url.pathname}`;
     const spans = observer.message && new Spans();
     const call = readCall(request, spans);
-    if (!call) return yield refusal(`there is no function at ${target}`);
+    if (!call) return yield refusal(`there is no function at ${target}`, protocol.notFound);
     if (call instanceof DecodeError)
       return yield refusal(`the request is malformed ${call.message}`, protocol.malformed);
     const { fn, values, id } = call;

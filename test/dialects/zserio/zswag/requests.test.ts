@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { zserioEntry } from '../../../../src/dialects/zserio/entry.ts';
 import { RpccError } from '../../../../src/model/errors.ts';
 import { allFunctions } from '../../../../src/model/schema.ts';
@@ -9,7 +9,7 @@ import { checkValue } from '../../../../src/values/check.ts';
 import { formatJson } from '../../../../src/values/format-json.ts';
 import { bytes, loadContract } from '../../../support/contract.ts';
 import { httpServer } from '../../../support/http-server.ts';
-import { cli } from '../../../support/in-process.ts';
+import { cli, startCli } from '../../../support/in-process.ts';
 import { fixture, jsonLines, tempFolder } from '../../../support/rpcc.ts';
 
 const TILES = { path: fixture('zswag/tiles.zs'), openapi: fixture('zswag/tiles.yaml') };
@@ -123,6 +123,16 @@ test('every method answers through the mock, with empty arrays and without crede
       status: 0,
     });
   }
+});
+
+test('the mock refuses a malformed request and an unknown path with their statuses', async () => {
+  const mock = startCli(`${FLAGS} mock --listen http://127.0.0.1:0`.split(' '));
+  onTestFinished(() => mock.interrupt());
+  const [url] = await mock.until(/http:\/\/[\d.:]+/);
+  const replies = await Promise.all(
+    ['search?limit=1', 'search?limit=x', 'nope'].map((path) => fetch(`${url}/maps/v1/${path}`)),
+  );
+  expect(replies.map(({ status }) => status)).toEqual([200, 400, 404]);
 });
 
 test('a float that loses digits is warned of', async () => {
