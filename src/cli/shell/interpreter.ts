@@ -71,7 +71,8 @@ export class Interpreter {
       throw new RpccError('usage', 'save takes the name of one file', { hint: 'Try save smoke.yaml.' });
     }
     const { saveTranscript } = await import('./transcript.ts');
-    const steps = saveTranscript(path, this.calls, flags.has('force'));
-    err.write(escapeText(`Saved ${count(steps, 'step')}. Run them with rpcc test ${path}.`).concat('\n'));
+    const { protocol } = await this.invocation.project.wire();
+    const steps = saveTranscript(path, this.calls, protocol, flags.has('force'));
+    err.write(`Saved ${count(steps, 'step')}; to run the file, use rpcc test ${escapeText(path)}\n`);
   }
 }

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { Document, isCollection, type Node, parseDocument, visit } from 'yaml';
-import { RpccError } from '../../model/errors.ts';
+import { type Fault, RpccError } from '../../model/errors.ts';
+import type { Protocol } from '../../model/protocol.ts';
 import { functionLabel } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
@@ -27,21 +28,35 @@ function yamlOf(json: string): Node {
 const listOfJson = (type: Type, values: readonly Value[]): string =>
   `[${values.map((value) => formatJson(type, value))}]`;
 
-function stepOf({ fn, words, sent, replies, fault, final }: FinishedCall): Record<string, unknown> {
+function stepOf(
+  { fn, words, sent, replies, fault, final }: FinishedCall,
+  named: readonly Fault[],
+): Record<string, unknown> {
   const [values = null] = sent;
   const [reply] = replies;
   const call = literally([functionLabel(fn), ...(words ?? []).map(shellWord), ...(final ? ['--final'] : [])].join(' '));
   const data = fn.clientStreams ? listOfJson(fn.params, sent) : formatJson(fn.params, values);
   const step = { call, ...(words === undefined && { with: yamlOf(data) }) };
-  if (fault) return { ...step, expect_error: fault.name };
+  if (fault)
+    return {
+      ...step,
+      expect_error: named.some(({ name }) => name === fault.name) ? fault.name : (fault.code ?? fault.name),
+    };
   if (fn.deviceStreams) return { ...step, count: replies.length, expect: yamlOf(listOfJson(fn.returns, replies)) };
   const returned = reply === undefined ? '{}' : formatJson(fn.returns, reply);
   return returned === '{}' || returned === 'null' ? step : { ...step, expect: yamlOf(returned) };
 }
 
 /** Writes calls and their answers as a smoke test, and gives the number of steps. */
-export function saveTranscript(path: string, calls: readonly FinishedCall[], force: boolean): number {
-  const steps = calls.filter(({ fn, replies, fault }) => !fn.deviceStreams || replies.length > 0 || fault).map(stepOf);
+export function saveTranscript(
+  path: string,
+  calls: readonly FinishedCall[],
+  { faults }: Protocol,
+  force: boolean,
+): number {
+  const steps = calls
+    .filter(({ fn, replies, fault }) => !fn.deviceStreams || replies.length > 0 || fault)
+    .map((call) => stepOf(call, faults));
   if (steps.length === 0) throw new RpccError('usage', 'there is nothing to save: no call has been answered yet');
   const text = new Document({ steps }).toString({ flowCollectionPadding: false, lineWidth: 120 });
   try {

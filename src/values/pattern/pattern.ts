@@ -7,6 +7,7 @@ import { closest } from '../../text/suggest.ts';
 import { count } from '../../text/wording.ts';
 import { checkValue, unknownField } from '../check.ts';
 import { formatJson, isScalar } from '../format-json.ts';
+import { textOf } from '../input.ts';
 import { located, presentType } from '../yaml-input.ts';
 import { zeroValue } from '../zero.ts';
 import { ANYTHING, allOf, type Pattern, type PatternContext, requiring, show, under } from './context.ts';
@@ -106,7 +107,7 @@ function entryPattern({ key, value: node }: YamlEntry, type: Type, context: Patt
     );
   }
   if (type.kind === 'json') {
-    const name = String(context.input(key, { kind: 'string' }, (text) => text));
+    const name = textOf(context.input(key, { kind: 'string' }, (text) => text)) ?? key.text;
     return part(name, compilePattern(node, type, context), (value) =>
       isFields(value) ? getField(value, name) : Array.isArray(value) ? value[Number(name)] : undefined,
     );
