@@ -3,10 +3,10 @@ import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
 import { toHex, toSpacedHex } from '../../text/hex.ts';
 import type { Command, Invocation } from '../command.ts';
-import { contractToWatch, decodeFrames } from './decode-frames.ts';
-import { inputOptions, openInput } from './decode-input.ts';
-import { decodeValues, valueOptions } from './decode-value.ts';
-import { viewOptions } from './decode-view.ts';
+import { contractToWatch, decodeFrames } from '../decode/frames.ts';
+import { inputOptions, openInput } from '../decode/input.ts';
+import { decodeValues, valueOptions } from '../decode/value.ts';
+import { viewOptions } from '../decode/view.ts';
 
 const options = {
   ...inputOptions,

@@ -10,8 +10,8 @@ import { escapeLines, escapeText, quote } from '../../text/escape.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Command, Invocation } from '../command.ts';
 import { exampleOf } from '../help/function-help.ts';
-import { constantJson, functionJson, typeJson } from '../schema-json.ts';
-import { constantTable, fieldTable, formatId, keywordOf, memberTable, sizeOf } from '../schema-tables.ts';
+import { constantJson, functionJson, typeJson } from '../schema/json.ts';
+import { constantTable, fieldTable, formatId, keywordOf, memberTable, sizeOf } from '../schema/tables.ts';
 import type { Output } from '../terminal.ts';
 import { serviceSections } from './list.ts';
 

@@ -15,10 +15,10 @@ import { parseData } from '../../values/parse-data.ts';
 import { annotate } from '../../wire/annotate.ts';
 import { formatHttpRequest } from '../../wire/http-text.ts';
 import { OpenCalls } from '../../wire/open-calls.ts';
+import { findCall } from '../call/find-call.ts';
+import { callOptions, type PreparedCall, prepareCall } from '../call/prepare-call.ts';
 import type { Command, Invocation } from '../command.ts';
-import { findCall } from '../find-call.ts';
 import { plainWords } from '../flags.ts';
-import { callOptions, type PreparedCall, prepareCall } from '../prepare-call.ts';
 import { readData } from '../read-data.ts';
 
 const options = {

@@ -4,8 +4,8 @@ import { findTarget } from '../../project/find-function.ts';
 import { summaryOf } from '../../render/type-text.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Command, Invocation } from '../command.ts';
-import { constantJson, functionJson, typeJson } from '../schema-json.ts';
-import { constantTable, formatId, functionTable, typeTable } from '../schema-tables.ts';
+import { constantJson, functionJson, typeJson } from '../schema/json.ts';
+import { constantTable, formatId, functionTable, typeTable } from '../schema/tables.ts';
 import type { Output } from '../terminal.ts';
 
 /** Each service of these functions, with its table. */

@@ -10,12 +10,12 @@ import { escapeText } from '../../text/escape.ts';
 import { count, messageOf } from '../../text/wording.ts';
 import { unlessAborted } from '../../transports/wait.ts';
 import type { Command, Invocation } from '../command.ts';
+import { contractToWatch, Sample } from '../decode/frames.ts';
+import { FramePrinter } from '../decode/printer.ts';
+import { viewOptions } from '../decode/view.ts';
 import { runOptions } from '../flags.ts';
+import { lineOptions, type Sniffer, snifferFor } from '../sniff/line.ts';
 import { Interrupted } from '../terminal.ts';
-import { contractToWatch, Sample } from './decode-frames.ts';
-import { FramePrinter } from './decode-printer.ts';
-import { viewOptions } from './decode-view.ts';
-import { lineOptions, type Sniffer, snifferFor } from './sniff-line.ts';
 
 /** After Ctrl-C, how long a terminal may go on scrolling, and a pipe may take nothing. */
 const LAST_WAIT_MS = 1000;

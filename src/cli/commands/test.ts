@@ -12,7 +12,7 @@ import type { Command, Invocation } from '../command.ts';
 import { runOptions } from '../flags.ts';
 import { Session } from '../session.ts';
 import { Interrupted } from '../terminal.ts';
-import { Progress, reserveReport } from './test-report.ts';
+import { Progress, reserveReport } from '../test/report.ts';
 
 const testOptions = {
   var: { kind: 'text', many: true, describe: 'name=value, for ${name} in the steps' },

@@ -10,8 +10,8 @@ import { quote } from '../../text/escape.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Invocation } from '../command.ts';
 import type { Output } from '../terminal.ts';
-import { Sweeper } from './decode-memory.ts';
-import { viewOf, viewOptions } from './decode-view.ts';
+import { Sweeper } from './memory.ts';
+import { viewOf, viewOptions } from './view.ts';
 
 const BATCH_LENGTH = 65_536;
 const WIDEST_TITLE = 32;

@@ -1,11 +1,11 @@
-import type { Contract } from '../model/dialect.ts';
-import type { Constant, NamedType, RpcFunction } from '../model/schema.ts';
-import { type Field, typeName } from '../model/type.ts';
-import type { Fields, Value } from '../model/value.ts';
-import { fieldsOf } from '../project/arguments.ts';
-import { formatAnyJson, formatJson, jsonString } from '../values/format-json.ts';
-import { exampleOf } from './help/function-help.ts';
-import { keywordOf } from './schema-tables.ts';
+import type { Contract } from '../../model/dialect.ts';
+import type { Constant, NamedType, RpcFunction } from '../../model/schema.ts';
+import { type Field, typeName } from '../../model/type.ts';
+import type { Fields, Value } from '../../model/value.ts';
+import { fieldsOf } from '../../project/arguments.ts';
+import { formatAnyJson, formatJson, jsonString } from '../../values/format-json.ts';
+import { exampleOf } from '../help/function-help.ts';
+import { keywordOf } from './tables.ts';
 
 function defined(members: Readonly<Record<string, Value | undefined>>): Fields {
   return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as Fields;

@@ -1,16 +1,16 @@
-import type { Contract } from '../model/dialect.ts';
-import { RpccError } from '../model/errors.ts';
-import type { Constant, NamedType, RpcFunction } from '../model/schema.ts';
-import { type Field, type Type, typeName } from '../model/type.ts';
-import { fieldsOf } from '../project/arguments.ts';
-import { formatScalar } from '../render/scalar.ts';
-import { formatTable, type Rows } from '../render/table.ts';
-import { describeKind, describeMembers, describeRange, describeSize, summaryOf } from '../render/type-text.ts';
-import { cutTo } from '../render/width.ts';
-import { escapeText } from '../text/escape.ts';
-import { formatJson } from '../values/format-json.ts';
-import { exampleOf } from './help/function-help.ts';
-import type { Output } from './terminal.ts';
+import type { Contract } from '../../model/dialect.ts';
+import { RpccError } from '../../model/errors.ts';
+import type { Constant, NamedType, RpcFunction } from '../../model/schema.ts';
+import { type Field, type Type, typeName } from '../../model/type.ts';
+import { fieldsOf } from '../../project/arguments.ts';
+import { formatScalar } from '../../render/scalar.ts';
+import { formatTable, type Rows } from '../../render/table.ts';
+import { describeKind, describeMembers, describeRange, describeSize, summaryOf } from '../../render/type-text.ts';
+import { cutTo } from '../../render/width.ts';
+import { escapeText } from '../../text/escape.ts';
+import { formatJson } from '../../values/format-json.ts';
+import { exampleOf } from '../help/function-help.ts';
+import type { Output } from '../terminal.ts';
 
 /** In an overview; `describe` shows all. */
 const WIDEST_CELL = 48;

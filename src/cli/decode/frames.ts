@@ -7,8 +7,8 @@ import type { Protocol } from '../../model/protocol.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
 import { count } from '../../text/wording.ts';
 import type { Invocation } from '../command.ts';
-import type { Input } from './decode-input.ts';
-import { FramePrinter } from './decode-printer.ts';
+import type { Input } from './input.ts';
+import { FramePrinter } from './printer.ts';
 
 const SAMPLE_BYTES = 2048;
 /** A smaller share than this is taken for noise on the line. */
@@ -47,7 +47,7 @@ export class Sample {
     invocation: Invocation,
   ): Promise<string | undefined> {
     if (junkBytes < bytes * SUSPICIOUS_JUNK) return undefined;
-    return (await import('./decode-advice.ts')).adviseOn(this.chunks, protocol, invocation);
+    return (await import('./advice.ts')).adviseOn(this.chunks, protocol, invocation);
   }
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Dissector } from '../../src/capture/dissect/dissector.ts';
-import { Backlog } from '../../src/capture/live/backlog.ts';
+import { Dissector } from '../../../src/capture/dissect/dissector.ts';
+import { Backlog } from '../../../src/capture/live/backlog.ts';
 
 test('drops what a stuck display has no room for, and accounts for it', async () => {
   const offsets = [];

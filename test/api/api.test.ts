@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
-import * as api from '../src/index.ts';
-import { bytes } from './support/contract.ts';
-import { fixture, ROOT } from './support/rpcc.ts';
-import { scriptedDevice } from './support/scripted-device.ts';
+import * as api from '../../src/index.ts';
+import { bytes } from '../support/contract.ts';
+import { fixture, ROOT } from '../support/rpcc.ts';
+import { scriptedDevice } from '../support/scripted-device.ts';
 
 const { loadSchema, DeviceError, RpccError } = api;
 const BOARD = `${ROOT}/config/demo/board.lrpc.yaml`;

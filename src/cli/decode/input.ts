@@ -9,7 +9,7 @@ import { fileError } from '../../syntax/file-error.ts';
 import { quote } from '../../text/escape.ts';
 import { parseHex } from '../../text/hex.ts';
 import type { Invocation } from '../command.ts';
-import { Progress } from './decode-progress.ts';
+import { Progress } from './progress.ts';
 
 export const inputOptions = {
   file: { kind: 'path', alias: 'f', describe: 'read a dump or a capture from this file' },

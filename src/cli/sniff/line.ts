@@ -12,7 +12,7 @@ import { formatDuration } from '../../text/duration.ts';
 import { dial, listen } from '../../transports/table.ts';
 import { isHttpUrl, redactUrl } from '../../transports/url.ts';
 import type { Invocation } from '../command.ts';
-import { inputOptions } from './decode-input.ts';
+import { inputOptions } from '../decode/input.ts';
 
 export const lineOptions = {
   listen: { kind: 'location', describe: 'be a proxy, which clients reach here: tcp://, ws://, http:// or pty:LINK' },

@@ -1,11 +1,11 @@
-import { RpccError } from '../model/errors.ts';
-import { findFunction, findTarget, type Target } from '../project/find-function.ts';
-import { schemaOrigin } from '../project/load-contract.ts';
-import { quote } from '../text/escape.ts';
-import { closest } from '../text/suggest.ts';
-import type { Invocation } from './command.ts';
-import { COMMANDS } from './commands/table.ts';
-import { plainWords, runOptions } from './flags.ts';
+import { RpccError } from '../../model/errors.ts';
+import { findFunction, findTarget, type Target } from '../../project/find-function.ts';
+import { schemaOrigin } from '../../project/load-contract.ts';
+import { quote } from '../../text/escape.ts';
+import { closest } from '../../text/suggest.ts';
+import type { Invocation } from '../command.ts';
+import { COMMANDS } from '../commands/table.ts';
+import { plainWords, runOptions } from '../flags.ts';
 
 /** The function that the words name. If they ask for help instead, prints it and gives undefined. */
 export async function findCall(invocation: Invocation): Promise<Target | undefined> {
@@ -16,7 +16,7 @@ export async function findCall(invocation: Invocation): Promise<Target | undefin
   const [first] = words;
   if (first?.startsWith('-')) plainWords([first], flagNames);
   if (first === undefined ? help || origin : first === 'help' && words.length === 1 && !origin) {
-    const { overviewHelp } = await import('./help/overview-help.ts');
+    const { overviewHelp } = await import('../help/overview-help.ts');
     out.write(await overviewHelp(invocation));
     return undefined;
   }
@@ -32,7 +32,7 @@ export async function findCall(invocation: Invocation): Promise<Target | undefin
   const contract = await project.contract();
   const target = findTarget(contract.schema, words, commands);
   if (help) {
-    const { targetHelp } = await import('./help/function-help.ts');
+    const { targetHelp } = await import('../help/function-help.ts');
     out.write(await targetHelp(target, contract, out));
     return undefined;
   }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Literal, OutputBuffer } from '../../src/capture/report/output-buffer.ts';
+import { Literal, OutputBuffer } from '../../../src/capture/report/output-buffer.ts';
 
 test('holds what joining strings would give', () => {
   const borders = [0, 9, 10, 9999, 10_000, 99_999_999, 1e8, 2 ** 31].flatMap((value) => [value, 0 - value]);

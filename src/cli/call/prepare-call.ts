@@ -1,17 +1,17 @@
-import { refuseUnusable } from '../client/messages.ts';
-import type { Messages } from '../model/client.ts';
-import { RpccError } from '../model/errors.ts';
-import { limitOptions } from '../model/limits.ts';
-import type { OptionTable } from '../model/options.ts';
-import { functionLabel, type RpcFunction } from '../model/schema.ts';
-import type { Source } from '../model/source.ts';
-import type { Value } from '../model/value.ts';
-import { type ArgumentOptions, fieldsOf, readArguments } from '../project/arguments.ts';
-import type { Target } from '../project/find-function.ts';
-import { bindCall } from '../project/overloads.ts';
-import { parseData } from '../values/parse-data.ts';
-import type { Invocation } from './command.ts';
-import { inputLines, readData } from './read-data.ts';
+import { refuseUnusable } from '../../client/messages.ts';
+import type { Messages } from '../../model/client.ts';
+import { RpccError } from '../../model/errors.ts';
+import { limitOptions } from '../../model/limits.ts';
+import type { OptionTable } from '../../model/options.ts';
+import { functionLabel, type RpcFunction } from '../../model/schema.ts';
+import type { Source } from '../../model/source.ts';
+import type { Value } from '../../model/value.ts';
+import { type ArgumentOptions, fieldsOf, readArguments } from '../../project/arguments.ts';
+import type { Target } from '../../project/find-function.ts';
+import { bindCall } from '../../project/overloads.ts';
+import { parseData } from '../../values/parse-data.ts';
+import type { Invocation } from '../command.ts';
+import { inputLines, readData } from '../read-data.ts';
 
 export const callOptions = {
   data: { kind: 'text', describe: 'all arguments as JSON or YAML: inline, @file, or - for standard input' },

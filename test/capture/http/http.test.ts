@@ -1,13 +1,13 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CredentialFilter } from '../../src/capture/http/credentials.ts';
-import { DIALECTS } from '../../src/dialects/table.ts';
-import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
-import { bytes, loadContract } from '../support/contract.ts';
-import { cli } from '../support/in-process.ts';
-import { fixture } from '../support/rpcc.ts';
-import { chunkSizes, dissect, rechunk, startDissector } from './dissect.ts';
+import { CredentialFilter } from '../../../src/capture/http/credentials.ts';
+import { DIALECTS } from '../../../src/dialects/table.ts';
+import { DEFAULT_LIMITS } from '../../../src/model/limits.ts';
+import { bytes, loadContract } from '../../support/contract.ts';
+import { cli } from '../../support/in-process.ts';
+import { fixture } from '../../support/rpcc.ts';
+import { chunkSizes, dissect, rechunk, startDissector } from '../dissect.ts';
 
 const path = fixture('bebop/forecast_tempo.bop');
 const tempo = await (

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DIALECTS } from '../../src/dialects/table.ts';
-import { withFraming } from '../../src/framing/with-framing.ts';
-import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
-import { allFunctions } from '../../src/model/schema.ts';
-import { zeroValue } from '../../src/values/zero.ts';
-import { bytes, loadContract } from '../support/contract.ts';
-import { fixture } from '../support/rpcc.ts';
-import { chunkSizes, dissect, rechunk, startDissector } from './dissect.ts';
+import { DIALECTS } from '../../../src/dialects/table.ts';
+import { withFraming } from '../../../src/framing/with-framing.ts';
+import { DEFAULT_LIMITS } from '../../../src/model/limits.ts';
+import { allFunctions } from '../../../src/model/schema.ts';
+import { zeroValue } from '../../../src/values/zero.ts';
+import { bytes, loadContract } from '../../support/contract.ts';
+import { fixture } from '../../support/rpcc.ts';
+import { chunkSizes, dissect, rechunk, startDissector } from '../dissect.ts';
 
 async function load(dialect, path, choice = {}) {
   const contract = await loadContract(

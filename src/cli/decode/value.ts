@@ -16,7 +16,7 @@ import { count } from '../../text/wording.ts';
 import { formatJson } from '../../values/format-json.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import type { Invocation } from '../command.ts';
-import { viewOf, viewOptions } from './decode-view.ts';
+import { viewOf, viewOptions } from './view.ts';
 
 export const valueOptions = {
   type: { kind: 'text', describe: 'decode a bare value of this type, not frames' },
