@@ -1,8 +1,8 @@
 // Builds dist/: the command, the API with its types, V8's code cache, and the licences of the bundled libraries.
-import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { transform } from 'esbuild';
 import { buildChunks } from './chunks.js';
+import { writeCodeCache } from './code-cache.js';
 import { buildLibrary } from './libraries.js';
 import { notices } from './notices.js';
 import { STAMP_FILE, stamp } from './stamp.js';
@@ -29,8 +29,5 @@ writeFileSync(
   `import loader from './loader.cjs';\n\nexport const { ${apiExports.join(', ')} } = loader.load('${entries.api}');\n`,
 );
 writeFileSync('dist/NOTICES.txt', notices(libraryFiles.flatMap(({ inputs }) => inputs)));
-// V8 refuses a cache that was made under other flags than a plain run has.
-execFileSync(process.execPath, ['-e', "require('./dist/loader.cjs').cacheAll()"], {
-  env: { ...process.env, NODE_OPTIONS: '' },
-});
+writeCodeCache(entries.cli);
 writeFileSync(STAMP_FILE, madeFrom);

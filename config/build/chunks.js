@@ -8,7 +8,7 @@ import { COMMON } from './options.js';
 
 const ENTRIES = { cli: 'src/cli/main.ts', api: 'src/index.ts' };
 /** What nearly every run needs is many small chunks, which share one file. */
-const AT_START = [ENTRIES.cli, 'src/cli/commands/call.ts', 'src/config/read-config.ts'];
+const AT_START = [ENTRIES.cli, 'src/cli/commands/call.ts', 'src/config/read-config.ts', 'src/render/value.ts'];
 
 /** Linking copies each export once, so none may change later. */
 function refuseLiveBindings({ inputs }) {

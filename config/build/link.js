@@ -1,5 +1,6 @@
 // Turns a chunk of esbuild's into the body of a function for loader.cjs. Node takes several times as long to load an
 // ES module, and esbuild's CommonJS, which it cannot split, would put a getter before every call between chunks.
+// A library that is imported with `import * as` is loaded when it is first used.
 
 const IMPORT = /^import (?:([^;"]+) from )?"([^"]+)"(?: with \{[^}]*\})?;$/gm;
 const EXPORT = /^export (?:\{([^}]*)\}|default (.+));$/gm;

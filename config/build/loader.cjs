@@ -6,7 +6,8 @@ const { Script } = require('node:vm');
 const RUNTIME = `${process.version}-${process.platform}-${process.arch}`;
 const BUILT_CACHE = `${__dirname}/cache/${RUNTIME}`;
 
-const definitions = new Map();
+/** Each has its script and a function for each of its chunks. */
+const files = new Map();
 const modules = new Map();
 
 /** Where code is cached for a Node that rpcc was not built with: below `home`, which must be the user's own. */
@@ -49,16 +50,14 @@ function fromEntry(entry, source, filename) {
   return script.cachedDataRejected ? undefined : script;
 }
 
-/** Compiles every function, called yet or not, so that the entry serves all commands. */
-function writeEntry(folder, name, source) {
-  fs.mkdirSync(folder, { recursive: true, mode: folder === BUILT_CACHE ? 0o777 : 0o700 });
+/** Opens the file before it asks for the script, so that no work is wasted where nothing can be written. */
+function writeEntry(folder, name, source, makeScript) {
+  const mask = folder === BUILT_CACHE ? 0o777 : 0o700;
+  fs.mkdirSync(folder, { recursive: true, mode: mask });
   const draft = `${folder}/${name}.${process.pid}`;
-  const fd = fs.openSync(draft, 'wx', folder === BUILT_CACHE ? 0o666 : 0o600);
+  const fd = fs.openSync(draft, 'wx', mask & 0o666);
   try {
-    const { setFlagsFromString } = require('node:v8');
-    setFlagsFromString('--no-lazy');
-    const script = new Script(source.toString(), { filename: pathOf(name) });
-    setFlagsFromString('--lazy');
+    const script = makeScript(name, source);
     const data = script.createCachedData();
     fs.writeFileSync(fd, Buffer.concat([data, data, source]));
     fs.renameSync(draft, `${folder}/${name}`);
@@ -66,6 +65,17 @@ function writeEntry(folder, name, source) {
   } finally {
     fs.closeSync(fd);
     fs.rmSync(draft, { force: true });
+  }
+}
+
+/** Compiles every function, called yet or not, so that its cache serves all commands. */
+function compileWhole(name, source) {
+  const { setFlagsFromString } = require('node:v8');
+  setFlagsFromString('--no-lazy');
+  try {
+    return new Script(source.toString(), { filename: pathOf(name) });
+  } finally {
+    setFlagsFromString('--lazy');
   }
 }
 
@@ -77,7 +87,7 @@ function fromUserCache(name, source) {
   try {
     const script = fromEntry(readEntry(`${folder}/${name}`, isPrivate), source, pathOf(name));
     // Under sudo, the home may be someone else's.
-    return script ?? (isOwn(fs.statSync(home)) ? writeEntry(folder, name, source) : undefined);
+    return script ?? (isOwn(fs.statSync(home)) ? writeEntry(folder, name, source, compileWhole) : undefined);
   } catch {
     return undefined;
   }
@@ -111,20 +121,32 @@ const host = {
 
 /** The id of a chunk is `#FILE:INDEX`. Any other is Node's to resolve. */
 function load(id) {
+  // All that is wanted of it is at hand, and it would load Node's support for ES modules.
+  if (id === 'node:module') return { createRequire: () => require };
   if (id[0] !== '#') return require(id);
   if (modules.has(id)) return modules.get(id);
   const [name, index] = id.slice(1).split(':');
-  if (!definitions.has(name)) definitions.set(name, compile(name).runInThisContext());
-  modules.set(id, definitions.get(name)[index](host));
+  if (!files.has(name)) {
+    const script = compile(name);
+    files.set(name, { script, chunks: script.runInThisContext() });
+  }
+  modules.set(id, files.get(name).chunks[index](host));
   return modules.get(id);
 }
 
-/** For the build. */
-function cacheAll() {
-  for (const file of fs.readdirSync(`${__dirname}/code`)) {
-    const name = file.replace(/\.js$/, '');
-    writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)));
+/** For the build: adds the functions that this process calls to the cache. Fewer functions load faster. */
+function learn() {
+  process.on('exit', () => {
+    for (const [name, { script }] of files) writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)), () => script);
+  });
+}
+
+/** For the build: caches all of each file that no run has learnt from. */
+function cacheRest() {
+  for (const name of fs.readdirSync(`${__dirname}/code`).map((file) => file.replace(/\.js$/, ''))) {
+    if (!fs.existsSync(`${BUILT_CACHE}/${name}`))
+      writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)), compileWhole);
   }
 }
 
-module.exports = { load, cacheAll };
+module.exports = { load, learn, cacheRest };

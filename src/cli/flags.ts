@@ -1,4 +1,4 @@
-import parseFlags from 'yargs-parser';
+import * as yargsParser from 'yargs-parser';
 import type { Flags } from '../config/configuration.ts';
 import { expectation } from '../config/option-value.ts';
 import { SETTINGS, selectorOptions } from '../config/options.ts';
@@ -87,8 +87,9 @@ export function splitLine(argv: readonly string[], table: OptionTable): SplitLin
     spelled.push(`--${name}="${takesNext ? argv[++index] : (flag.value ?? 'true')}"`);
     names.add(name);
   }
+  if (names.size === 0) return { flags: new Map(), words, incomplete };
   const configuration = { 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false };
-  const parsed = parseFlags(spelled, { string: [...names], configuration });
+  const parsed = yargsParser.default(spelled, { string: [...names], configuration });
   return { flags: new Map([...names].map((name) => [name, [parsed[name]].flat()])), words, incomplete };
 }
 

@@ -1,5 +1,5 @@
 import { atMost } from '../transports/wait.ts';
-import { flushProcessOutput, processTerminal } from './process-terminal.ts';
+import { processTerminal } from './process-terminal.ts';
 import { reportFailure } from './report.ts';
 import { run } from './run.ts';
 import { Interrupted } from './terminal.ts';
@@ -10,8 +10,9 @@ async function main(): Promise<void> {
   const terminal = await processTerminal();
   process.on('uncaughtException', (error) => process.exit(reportFailure(error, terminal)));
   const status = await run(process.argv.slice(2), terminal);
+  const flushed = Promise.all([terminal.out.flush(), terminal.err.flush()]);
   // A run that was told to end does not wait for a reader that has stopped reading.
-  await (terminal.signal.aborted ? atMost(LAST_WAIT_MS, flushProcessOutput()) : flushProcessOutput());
+  await (terminal.signal.aborted ? atMost(LAST_WAIT_MS, flushed) : flushed);
   const { aborted, reason } = terminal.signal;
   // Output that could not be written is a failure, however well the command went.
   const isOutputLost = status === 0 && aborted && !(reason instanceof Interrupted);

@@ -1,4 +1,4 @@
-import { addAbortSignal, type Readable } from 'node:stream';
+import * as stream from 'node:stream';
 import { RpccError } from '../model/errors.ts';
 import { type Limits, limitHint } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
@@ -12,7 +12,7 @@ type Reader = Pick<Invocation, 'input' | 'signal' | 'warn'>;
 /** Standard input as it arrives. Ctrl-C ends the wait. */
 export async function* inputChunks({ input, signal }: Omit<Reader, 'warn'>): AsyncGenerator<Uint8Array> {
   try {
-    yield* addAbortSignal(signal, input() as Readable);
+    yield* stream.addAbortSignal(signal, input() as stream.Readable);
   } catch (error) {
     throw signal.aborted ? signal.reason : error;
   }

@@ -15,7 +15,6 @@ import type { Protocol, StreamProtocol } from '../model/protocol.ts';
 import type { Warn } from '../syntax/read-source.ts';
 import type { TransportContext } from '../transports/context.ts';
 import { transportOptions } from '../transports/options.ts';
-import { dial } from '../transports/table.ts';
 import { isHttpUrl, redactUrl } from '../transports/url.ts';
 import { chooseWire, type Wire } from './choose-protocol.ts';
 import { loadContract } from './load-contract.ts';
@@ -126,12 +125,14 @@ export class Project {
       echo,
       resync: resync && !this.line.isOpen,
       versionCheck: versionCheck && mayCheckVersion,
-      datagramLine: udpUrl ? new Line(udpUrl, dial(udpUrl, this.transportContext(protocol))) : undefined,
+      datagramLine: udpUrl
+        ? new Line(udpUrl, await this.dialer(udpUrl, contract, protocol, packetsDelimit))
+        : undefined,
     });
   }
 
   async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
-    if (!MOCK_URL.test(url)) return dial(url, this.transportContext(protocol));
+    if (!MOCK_URL.test(url)) return (await import('../transports/table.ts')).dial(url, this.transportContext(protocol));
     const { dialMock } = await import('../mock/in-process.ts');
     return dialMock(await this.mockContext(contract, url), protocol, delimit);
   }

@@ -1,4 +1,4 @@
-import Table from 'cli-table3';
+import * as cliTable from 'cli-table3';
 import type { Style } from './style.ts';
 import { padEnd, widest } from './width.ts';
 
@@ -23,7 +23,7 @@ export function formatTable(head: readonly string[], rows: Rows, style: Style, w
   const boldHead = head.map((title) => style.bold(title));
   const boxedWidth = columnWidths([head, ...rows]).reduce((sum, column) => sum + column + 3, 1);
   if (rows.length > MOST_BOXED_ROWS || boxedWidth > width) return formatColumns([boldHead, ...rows]);
-  const table = new Table({ head: boldHead, style: { head: [], border: [], compact: true } });
+  const table = new cliTable.default({ head: boldHead, style: { head: [], border: [], compact: true } });
   table.push(...rows.map((row) => [...row]));
   return table.toString().split('\n');
 }

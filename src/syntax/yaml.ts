@@ -1,7 +1,8 @@
-import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments } from 'yaml';
+import * as yaml from 'yaml';
 import { type Limits, limitHint } from '../model/limits.ts';
 import type { Location, Source } from '../model/source.ts';
 import { quote } from '../text/escape.ts';
+import { parseCommonYaml } from './common-yaml.ts';
 import type { Diagnostics } from './diagnostics.ts';
 
 /** YAML with positions and without types: what a scalar means is up to its reader. An alias is the same node again. */
@@ -53,7 +54,12 @@ export function entryOf(node: YamlNode | undefined, key: string): YamlNode | und
 
 /** The documents of a source. Throws a SourceError if its syntax is wrong. */
 export function parseYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
-  const documents = parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
+  const common = parseCommonYaml(source, options.limits['max-depth']);
+  return common ? [common] : parseAnyYaml(source, diagnostics, options);
+}
+
+export function parseAnyYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
+  const documents = yaml.parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
   const errors = documents.flatMap((document) => document.errors);
   for (const { message, pos } of errors) {
     diagnostics.error(
@@ -93,19 +99,19 @@ class TreeBuilder {
     this.options = options;
   }
 
-  build(parsed: ParsedNode | null, depth: number): YamlNode {
+  build(parsed: yaml.ParsedNode | null, depth: number): YamlNode {
     const [offset, end] = parsed?.range ?? [this.offset, this.offset];
     const location = { source: this.source, offset, length: end - offset };
     this.offset = end;
     if (!parsed) return nullAt(location);
-    if (isAlias(parsed)) return this.expand(parsed.source, location);
+    if (yaml.isAlias(parsed)) return this.expand(parsed.source, location);
     if (depth > this.options.limits['max-depth']) this.refuse(location, 'this is nested too deep', 'max-depth');
     const before = this.written++ + this.expanded;
     let node: YamlNode;
-    if (isScalar(parsed)) {
+    if (yaml.isScalar(parsed)) {
       const tag = parsed.tag?.replace('tag:yaml.org,2002:', '');
       node = { kind: 'scalar', text: parsed.source, plain: parsed.type === 'PLAIN', tag, location };
-    } else if (isMap(parsed)) {
+    } else if (yaml.isMap(parsed)) {
       const pairs = parsed.items.map(({ key, value }) => [this.build(key, depth + 1), this.build(value, depth + 1)]);
       node = { kind: 'map', entries: this.entries(pairs as [YamlNode, YamlNode][]), location };
     } else {

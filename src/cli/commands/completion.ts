@@ -1,4 +1,4 @@
-import { homedir } from 'node:os';
+import * as os from 'node:os';
 import { basename } from 'node:path';
 import { Configuration } from '../../config/configuration.ts';
 import { RpccError } from '../../model/errors.ts';
@@ -60,7 +60,7 @@ function unlessRefused(error: unknown): undefined {
 /** Follows the flags on the line and the config that they lead to. It opens no connection, and reports no fault. */
 async function completeLine(line: string, { env, out }: Invocation): Promise<void> {
   const { words, partial } = wordsBeingTyped(line);
-  const typed = words.slice(1).map((word) => word.replace(/^~(?=\/)/, homedir()));
+  const typed = words.slice(1).map((word) => word.replace(/^~(?=\/)/, () => os.homedir()));
   const settings = await Configuration.load(splitLine(typed, GLOBAL_OPTIONS).flags, env, quietly).catch(unlessRefused);
 
   async function schema(): Promise<Schema | undefined> {

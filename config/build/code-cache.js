@@ -1,0 +1,26 @@
+import { execFileSync } from 'node:child_process';
+import { resolve } from 'node:path';
+
+/** The commonest runs, on the demo device. */
+const LESSONS = [
+  ['--demo', 'math', 'add', '3', '7'],
+  ['--demo', 'sensor', 'read', 'Humidity', '--json'],
+  ['math', 'add', '--help'],
+  ['--help'],
+  ['completion', '--line=rpcc ma'],
+];
+
+/** With no variables: V8 refuses a cache that was made under other flags, and RPCC_URL could name a real device. */
+function runWithLoader(code) {
+  const loader = `const loader = require(${JSON.stringify(resolve('dist/loader.cjs'))});`;
+  execFileSync(process.execPath, ['-e', loader + code], { cwd: 'config/demo', env: {}, stdio: 'pipe' });
+}
+
+export function writeCodeCache(cliId) {
+  for (const words of LESSONS) {
+    runWithLoader(
+      `process.argv = ${JSON.stringify(['node', 'rpcc', ...words])}; loader.learn(); loader.load('${cliId}')`,
+    );
+  }
+  runWithLoader('loader.cacheRest()');
+}
