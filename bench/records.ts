@@ -6,6 +6,9 @@ import { checkValue } from '../src/values/check.ts';
 import { generateBare, toBare } from '../test/interop/bare-peer.ts';
 import { generateBebop, requireBebop, toBebop } from '../test/interop/bebop-peer.ts';
 import { loadContract, typeOf } from '../test/support/contract.ts';
+import { interleaved } from './measure.ts';
+
+const CALLS = 50_000;
 
 const BEBOP_SCHEMA = `
 enum Unit : byte { Unknown = 0; CELSIUS = 1; PASCAL = 2; }
@@ -85,25 +88,14 @@ function barePeer() {
 const kept = [undefined];
 
 /** By CPU time, which other work on the machine disturbs less than the clock. */
-function callsPerSecond(call, calls) {
+function callsPerSecond(call) {
   const before = process.cpuUsage();
-  for (let index = 0; index < calls; index++) kept[0] = call();
+  for (let index = 0; index < CALLS; index++) kept[0] = call();
   const { user, system } = process.cpuUsage(before);
-  return calls / ((user + system) / 1e6);
+  return CALLS / ((user + system) / 1e6);
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-
-function race(ours, theirs, rounds, calls) {
-  const round = () => [ours, theirs].map((call) => callsPerSecond(call, calls));
-  round();
-  const rates = Array.from({ length: rounds }, round);
-  const [rate, peerRate] = [0, 1].map((side) => median(rates.map((pair) => pair[side])));
-  return { rate, peerRate, ratio: rate / peerRate };
-}
-
-/** A row for each peer and direction: the median rates, in records a second, and ours divided by the peer's. */
-export async function measureRecords({ rounds = 15, calls = 50_000 } = {}) {
+export async function records() {
   const rows = [];
   for (const { name, entry, text, input, Bytes, convert, encode, decode } of [bebopPeer(), barePeer()]) {
     const contract = await loadContract(entry, { text });
@@ -121,7 +113,12 @@ export async function measureRecords({ rounds = 15, calls = 50_000 } = {}) {
     };
     compare();
     for (const action of ['decode', 'encode']) {
-      rows.push({ peer: name, action, bytes: bytes.length, ...race(ours[action], theirs[action], rounds, calls) });
+      const rates = await interleaved(15, {
+        ours: () => callsPerSecond(ours[action]),
+        theirs: () => callsPerSecond(theirs[action]),
+      });
+      const what = `${action.slice(0, -1)}ing a ${entry.title} record of ${bytes.length} bytes`;
+      rows.push({ what, ...rates, beside: `${name}'s code`, unit: '/s', atLeast: 0.7, aim: 1 });
     }
     compare();
   }
