@@ -56,6 +56,11 @@ export class Configuration implements Settings {
     return new Configuration(flags, env, readConfig(path, named !== undefined, warn));
   }
 
+  /** To look at, also where it may not be used. To connect, read `urlOptions`. */
+  get url(): string | undefined {
+    return this.entry('url')?.value as string | undefined;
+  }
+
   read<T extends OptionTable>(table: T): OptionValues<T> {
     const values: Record<string, unknown> = {};
     for (const [name, option] of Object.entries(table)) {

@@ -3,6 +3,7 @@ import type { Protocol } from '../model/protocol.ts';
 import { allFunctions } from '../model/schema.ts';
 import type { TransportContext } from '../transports/context.ts';
 import { listen } from '../transports/table.ts';
+import { hasConnections, hasScheme } from '../transports/url.ts';
 import type { MockContext, MockObserver } from './behaviour.ts';
 import { createDevice, reporting } from './device.ts';
 import { noiseOf } from './impairments.ts';
@@ -22,12 +23,12 @@ export async function listenAsMock(
     const { listenHttp } = await import('../transports/http/listen.ts');
     return listenHttp(url, transport, serveHttp(device, protocol, observer));
   }
-  const isShared = !/^(tcp|udp|wss?):/i.test(url);
+  const isShared = !hasConnections(url);
   const options = { device, protocol, packetsDelimit, warn: context.warn, observer, noise: noiseOf(context.settings) };
   const serve = (link: Link): void => serveLink(link, { ...options, isShared });
   const listener = await listen(url, transport, serve);
   const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
-  if (!hasDatagrams || !/^tcp:/i.test(listener.url)) return listener;
+  if (!hasDatagrams || !hasScheme(listener.url, 'tcp')) return listener;
 
   const udpUrl = url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`);
   const datagrams = await listen(udpUrl, transport, serve).catch(async (error: unknown) => {

@@ -12,6 +12,7 @@ import { wantsPlain } from '../protocols/plain/options.ts';
 import { fileError } from '../syntax/file-error.ts';
 import { readSource, type Warn } from '../syntax/read-source.ts';
 import { listOf } from '../text/wording.ts';
+import { isHttpUrl, isMockUrl } from '../transports/url.ts';
 import { namedDialect, recogniseDialect } from './choose-dialect.ts';
 
 export interface Loader {
@@ -36,8 +37,8 @@ export function schemaOrigin(settings: Configuration): 'file' | 'built-in' | 'de
   if (namedDialect(dialect, protocol)?.extensions.length === 0) return 'built-in';
   if (fetching === 'always' || (fetching === 'once' && !(schema && existsSync(schema)))) return 'device';
   if (schema !== undefined) return 'file';
-  const url = settings.entry('url')?.value as string | undefined;
-  return url && fetching !== 'never' && !/^(mock|https?):/i.test(url) ? 'guessed' : undefined;
+  const url = settings.url;
+  return url && fetching !== 'never' && !isMockUrl(url) && !isHttpUrl(url) ? 'guessed' : undefined;
 }
 
 function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): LoadContext {
@@ -51,7 +52,7 @@ function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): Lo
     settings,
     limits,
     protocol: protocol === PLAIN_PROTOCOL ? undefined : protocol,
-    url: settings.entry('url')?.value as string | undefined,
+    url: settings.url,
     includes: include,
     env: settings.env,
     warn,

@@ -15,11 +15,9 @@ import type { Protocol, StreamProtocol } from '../model/protocol.ts';
 import type { Warn } from '../syntax/read-source.ts';
 import type { TransportContext } from '../transports/context.ts';
 import { transportOptions } from '../transports/options.ts';
-import { isHttpUrl, redactUrl } from '../transports/url.ts';
+import { hasScheme, isHttpUrl, isMockUrl, redactUrl } from '../transports/url.ts';
 import { chooseWire, type Wire } from './choose-protocol.ts';
 import { loadContract } from './load-contract.ts';
-
-const MOCK_URL = /^mock:/i;
 
 const stampOf = (path: string): string => {
   const stats = statSync(path, { throwIfNoEntry: false });
@@ -53,7 +51,7 @@ export class Project {
   }
 
   /** The protocol with its framing. `url` is where the bytes travel, if that is not `--url`. */
-  async wire(url = this.settings.entry('url')?.value as string | undefined): Promise<Wire> {
+  async wire(url = this.settings.url): Promise<Wire> {
     return chooseWire(await this.contract(), this.settings, url);
   }
 
@@ -88,7 +86,7 @@ export class Project {
 
   /** Forgets the schema, so that it is loaded again. A real connection stays open. */
   async reload(): Promise<void> {
-    const outlivesClient = this.line && !MOCK_URL.test(this.line.name);
+    const outlivesClient = this.line && !isMockUrl(this.line.name);
     if (!outlivesClient) await this.close();
     for (const path of this.stamps.keys()) this.stamps.set(path, stampOf(path));
     this.loaded = undefined;
@@ -104,7 +102,7 @@ export class Project {
   }
 
   private async connect(contract: Contract, mayCheckVersion: boolean): Promise<Client> {
-    const given = this.settings.entry('url')?.value as string | undefined;
+    const given = this.settings.url;
     const { protocol, packetsDelimit } = await chooseWire(contract, this.settings, given);
     if (protocol.kind === 'http') return this.connectHttp(contract, protocol);
     const url = this.url();
@@ -116,7 +114,7 @@ export class Project {
     const { timeout, echo, resync, 'version-check': versionCheck } = this.settings.read(clientOptions);
     const { settle } = this.settings.read(transportOptions);
     this.line ??= new Line(redactUrl(url), await this.dialer(url, contract, protocol, packetsDelimit), settle);
-    const udpUrl = protocol.isDatagram && /^tcp:/i.test(url) ? url.replace(/^tcp/i, 'udp') : undefined;
+    const udpUrl = protocol.isDatagram && hasScheme(url, 'tcp') ? url.replace(/^tcp/i, 'udp') : undefined;
     return new StreamClient(this.line, {
       protocol,
       packetsDelimit,
@@ -132,7 +130,7 @@ export class Project {
   }
 
   async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
-    if (!MOCK_URL.test(url)) return (await import('../transports/table.ts')).dial(url, this.transportContext(protocol));
+    if (!isMockUrl(url)) return (await import('../transports/table.ts')).dial(url, this.transportContext(protocol));
     const { dialMock } = await import('../mock/in-process.ts');
     return dialMock(await this.mockContext(contract, url), protocol, delimit);
   }
@@ -148,7 +146,7 @@ export class Project {
 
   private async connectHttp(contract: Contract, protocol: HttpProtocol): Promise<Client> {
     const url = this.url(protocol.defaultUrl, 'http://HOST:PORT or https://HOST');
-    const isMock = MOCK_URL.test(url);
+    const isMock = isMockUrl(url);
     if (!isMock && !(isHttpUrl(url) && URL.canParse(url))) {
       throw new RpccError(
         'usage',

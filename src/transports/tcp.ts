@@ -12,7 +12,7 @@ import { atMost, eventOf } from './wait.ts';
 const LINGER_MS = 100;
 
 // Keep-alive probes reveal a device that lost power while a stream was quiet.
-const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
+export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
 
 function linkOver(socket: Socket, name: string): Link {
   return createLink(name, 'bytes', (inbox) => {
@@ -33,16 +33,25 @@ function linkOver(socket: Socket, name: string): Link {
   });
 }
 
-export async function dial(url: string, context: TransportContext, signal: AbortSignal): Promise<Link> {
-  const { host, port } = addressToDial(url, context.defaultPort);
-  const name = urlOfPeer('tcp', host, port);
-  const socket = connect({ host, port, ...SOCKET_OPTIONS });
+export async function untilConnected(
+  socket: Socket,
+  event: 'connect' | 'secureConnect',
+  name: string,
+  signal: AbortSignal,
+): Promise<void> {
   try {
-    await once(socket, 'connect', { signal });
+    await once(socket, event, { signal });
   } catch (cause) {
     socket.destroy();
     throw dialError(name, cause);
   }
+}
+
+export async function dial(url: string, context: TransportContext, signal: AbortSignal): Promise<Link> {
+  const { host, port } = addressToDial(url, context.defaultPort);
+  const name = urlOfPeer('tcp', host, port);
+  const socket = connect({ host, port, ...SOCKET_OPTIONS });
+  await untilConnected(socket, 'connect', name, signal);
   return linkOver(socket, name);
 }
 

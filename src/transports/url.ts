@@ -13,8 +13,26 @@ export function schemeOf(url: string): string | undefined {
   return /^([a-z][a-z0-9+.-]+):/i.exec(url)?.[1]?.toLowerCase();
 }
 
+export function hasScheme(url: string, ...schemes: string[]): boolean {
+  return schemes.includes(schemeOf(url) ?? '');
+}
+
 export function isHttpUrl(url: string): boolean {
-  return /^https?:/i.test(url);
+  return hasScheme(url, 'http', 'https');
+}
+
+export function isMockUrl(url: string): boolean {
+  return hasScheme(url, 'mock');
+}
+
+/** Whether the transport keeps each write apart as one packet. */
+export function hasPackets(url: string): boolean {
+  return hasScheme(url, 'ws', 'wss', 'udp');
+}
+
+/** Whether each client has a connection of its own, where on a line they come and go unseen. */
+export function hasConnections(url: string): boolean {
+  return hasScheme(url, 'tcp', 'udp', 'ws', 'wss', 'http', 'https');
 }
 
 /** Undoes percent escapes, and leaves a `%` that starts none. */

@@ -1,19 +1,17 @@
-import { once } from 'node:events';
 import { connect, createServer, isIP, type Socket } from 'node:net';
 import type { Dialer, Link, Listener } from '../../model/link.ts';
 import { type Address, addressToDial, addressToListen, urlOfPeer } from '../../transports/address.ts';
 import type { TransportContext } from '../../transports/context.ts';
-import { dialError } from '../../transports/network-error.ts';
 import { startServer } from '../../transports/server.ts';
-import { schemeOf } from '../../transports/url.ts';
+import { SOCKET_OPTIONS, untilConnected } from '../../transports/tcp.ts';
+import { hasScheme, isHttpUrl, schemeOf } from '../../transports/url.ts';
 import { eventOf, unlessAborted } from '../../transports/wait.ts';
 
 // A proxy takes sockets as they are. The transports' links end when either direction does, which would lose the
 // answer to a client that shuts its sending half; and HTTP has to pass as bytes to stay untouched.
-const OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
 
 export function isSocketUrl(url: string): boolean {
-  return /^(tcp|https?):/i.test(url);
+  return hasScheme(url, 'tcp') || isHttpUrl(url);
 }
 
 function linkOver(socket: Socket, name: string): Link {
@@ -28,7 +26,13 @@ function linkOver(socket: Socket, name: string): Link {
 
 async function connectSecurely({ host, port }: Address, { settings }: TransportContext): Promise<Socket> {
   const [tls, { clientTls }] = await Promise.all([import('node:tls'), import('../../transports/tls.ts')]);
-  return tls.connect({ host, port, ...OPTIONS, ...clientTls(settings), servername: isIP(host) ? undefined : host });
+  return tls.connect({
+    host,
+    port,
+    ...SOCKET_OPTIONS,
+    ...clientTls(settings),
+    servername: isIP(host) ? undefined : host,
+  });
 }
 
 /** A bad URL is refused at once. */
@@ -38,13 +42,9 @@ export function dialSocket(url: string, context: TransportContext): Dialer {
   const scheme = schemeOf(url) as string;
   const name = urlOfPeer(scheme, host, port);
   return async (signal) => {
-    const socket = scheme === 'https' ? await connectSecurely(address, context) : connect({ host, port, ...OPTIONS });
-    try {
-      await once(socket, scheme === 'https' ? 'secureConnect' : 'connect', { signal });
-    } catch (cause) {
-      socket.destroy();
-      throw dialError(name, cause);
-    }
+    const socket =
+      scheme === 'https' ? await connectSecurely(address, context) : connect({ host, port, ...SOCKET_OPTIONS });
+    await untilConnected(socket, scheme === 'https' ? 'secureConnect' : 'connect', name, signal);
     return linkOver(socket, name);
   };
 }
@@ -57,7 +57,7 @@ export async function listenForSockets(
   const address = addressToListen(url, context.defaultPort);
   const accept = (socket: Socket): void =>
     onLink(linkOver(socket, urlOfPeer('tcp', socket.remoteAddress, socket.remotePort)));
-  if (schemeOf(url) !== 'https') return startServer(createServer(OPTIONS, accept), address, context);
+  if (schemeOf(url) !== 'https') return startServer(createServer(SOCKET_OPTIONS, accept), address, context);
   const [tls, { serverTls }] = await Promise.all([import('node:tls'), import('../../transports/tls.ts')]);
-  return startServer(tls.createServer({ ...OPTIONS, ...serverTls(context.settings) }, accept), address, context);
+  return startServer(tls.createServer({ ...SOCKET_OPTIONS, ...serverTls(context.settings) }, accept), address, context);
 }

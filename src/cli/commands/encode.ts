@@ -94,7 +94,7 @@ function encodeHttp(
 ): Uint8Array[] {
   const { reply, http } = settings.read(options);
   if (reply) return messages.map((message) => protocol.writeBody(message));
-  const url = (settings.entry('url')?.value as string | undefined) ?? protocol.defaultUrl ?? '';
+  const url = settings.url ?? protocol.defaultUrl ?? '';
   const base = new URL(isHttpUrl(url) && URL.canParse(url) ? url : 'http://localhost/');
   const values = messages.flatMap((message) => (message.values === undefined ? [] : [message.values]));
   const request = protocol.writeRequest({ fn: call.fn, values, base });

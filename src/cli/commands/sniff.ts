@@ -14,7 +14,7 @@ import { contractToWatch, Sample } from '../decode/frames.ts';
 import { FramePrinter } from '../decode/printer.ts';
 import { viewOptions } from '../decode/view.ts';
 import { runOptions } from '../flags.ts';
-import { lineOptions, type Sniffer, snifferFor } from '../sniff/line.ts';
+import { type Sniffer, snifferFor, sniffOptions } from '../sniff/line.ts';
 import { Interrupted } from '../terminal.ts';
 
 /** After Ctrl-C, how long a terminal may go on scrolling, and a pipe may take nothing. */
@@ -134,7 +134,7 @@ export const sniff: Command = {
   about:
     'With --url alone it listens and sends nothing. With --listen it sits between an unchanged client and the device, ' +
     'and passes every byte on untouched. Ctrl-C ends it.',
-  options: { ...lineOptions, ...viewOptions },
+  options: { ...sniffOptions, ...viewOptions },
   shows: ['url', 'baud', 'record', 'force', 'json'],
   examples: [
     ['sniff --url /dev/ttyUSB0 --from device', 'one wire'],

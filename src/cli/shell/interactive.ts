@@ -4,7 +4,7 @@ import { RpccError } from '../../model/errors.ts';
 import { functionLabel, type RpcFunction, type Schema } from '../../model/schema.ts';
 import type { Field } from '../../model/type.ts';
 import { escapeText } from '../../text/escape.ts';
-import { redactUrl } from '../../transports/url.ts';
+import { hasScheme, isHttpUrl, redactUrl } from '../../transports/url.ts';
 import type { Invocation } from '../command.ts';
 import { complete, valuesOf, wordsBeingTyped } from '../complete.ts';
 import { reportFailure } from '../report.ts';
@@ -156,9 +156,9 @@ export class InteractiveShell {
 
   private async reconnect(): Promise<void> {
     const { project } = this.invocation;
-    const url = String(project.settings.entry('url')?.value);
+    const url = project.settings.url ?? '';
     // A program is not started again and again behind the user's back, and HTTP has no connection to get back.
-    if (this.isReconnecting || /^(exec|https?):/i.test(url)) return;
+    if (this.isReconnecting || hasScheme(url, 'exec') || isHttpUrl(url)) return;
     this.isReconnecting = true;
     this.note(`Lost ${redactUrl(url)}; waiting for it to come back.`);
     for (let isBack = false; !isBack && !this.prompt.isClosed; ) {

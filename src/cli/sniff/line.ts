@@ -3,6 +3,7 @@ import { runProxy } from '../../capture/live/proxy.ts';
 import { dialSocket, isSocketUrl, listenForSockets } from '../../capture/live/sockets.ts';
 import { runTaps, type Tap } from '../../capture/live/tap.ts';
 import type { Watcher } from '../../capture/live/watcher.ts';
+import { Deadline } from '../../client/deadline.ts';
 import { clientOptions } from '../../client/options.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { Dialer } from '../../model/link.ts';
@@ -10,11 +11,11 @@ import type { OptionTable } from '../../model/options.ts';
 import type { Wire } from '../../project/choose-protocol.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { dial, listen } from '../../transports/table.ts';
-import { isHttpUrl, redactUrl } from '../../transports/url.ts';
+import { hasConnections, hasScheme, isHttpUrl, isMockUrl, redactUrl } from '../../transports/url.ts';
 import type { Invocation } from '../command.ts';
 import { inputOptions } from '../decode/input.ts';
 
-export const lineOptions = {
+export const sniffOptions = {
   listen: { kind: 'location', describe: 'be a proxy, which clients reach here: tcp://, ws://, http:// or pty:LINK' },
   'client-url': {
     kind: 'location',
@@ -27,32 +28,18 @@ export const lineOptions = {
 /** Reports traffic until `signal` fires. */
 export type Sniffer = (watcher: Watcher, signal: AbortSignal) => Promise<void>;
 
-const hasConnections = (url: string): boolean => /^(tcp|udp|wss?|https?):/i.test(url);
-
 function withTimeout(dialer: Dialer, url: string, { settings }: Invocation): Dialer {
   const { timeout } = settings.read(clientOptions);
   if (timeout === 0 || !hasConnections(url)) return dialer;
-  return async (signal) => {
-    const controller = new AbortController();
-    const abort = (): void => controller.abort(signal.reason);
-    const reason = `cannot connect to ${redactUrl(url)}: no answer within ${formatDuration(timeout)}`;
-    const timer = setTimeout(() => controller.abort(new RpccError('connection', reason)), timeout);
-    signal.addEventListener('abort', abort);
-    try {
-      return await dialer(controller.signal);
-    } catch (error) {
-      throw controller.signal.aborted ? controller.signal.reason : error;
-    } finally {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', abort);
-    }
-  };
+  const late = (): RpccError =>
+    new RpccError('connection', `cannot connect to ${redactUrl(url)}: no answer within ${formatDuration(timeout)}`);
+  return (signal) => new Deadline(timeout).bound(dialer, late, signal);
 }
 
 async function portAt(url: string, wire: Wire, asSocket: boolean, invocation: Invocation): Promise<Port> {
   const { project, settings } = invocation;
   const { protocol, packetsDelimit } = wire;
-  if (protocol.kind === 'http' && /^mock:/i.test(url)) {
+  if (protocol.kind === 'http' && isMockUrl(url)) {
     throw new RpccError('usage', `sniff needs a server for ${protocol.name}`, {
       hint: 'Start one with rpcc mock --listen http://:0.',
     });
@@ -65,12 +52,12 @@ async function portAt(url: string, wire: Wire, asSocket: boolean, invocation: In
         ? dial(url, context)
         : await project.dialer(url, await project.contract(), protocol, packetsDelimit);
   // A program that has ended is not started again.
-  const reconnects = settings.read(lineOptions).reconnect && !/^exec:/i.test(url);
+  const reconnects = settings.read(sniffOptions).reconnect && !hasScheme(url, 'exec');
   return { dial: withTimeout(dialer, url, invocation), reconnects };
 }
 
 async function tapSniffer(url: string, wire: Wire, invocation: Invocation): Promise<Sniffer> {
-  const { from, 'client-url': clientUrl } = invocation.settings.read(lineOptions);
+  const { from, 'client-url': clientUrl } = invocation.settings.read(sniffOptions);
   if (isHttpUrl(url)) {
     throw new RpccError('usage', 'an HTTP server sends nothing to those who only listen', {
       hint: 'Add --listen http://:8080, and point the client there.',
@@ -108,7 +95,7 @@ async function proxySniffer(url: string, listenUrl: string, wire: Wire, invocati
 
 /** The tap or the proxy that the flags describe. Nothing is opened yet. */
 export function snifferFor(wire: Wire, invocation: Invocation): Promise<Sniffer> {
-  const { listen: listenUrl, 'client-url': clientUrl, from } = invocation.settings.read(lineOptions);
+  const { listen: listenUrl, 'client-url': clientUrl, from } = invocation.settings.read(sniffOptions);
   const given = Object.entries({ listen: listenUrl, 'client-url': clientUrl, from }).filter(
     ([, value]) => value !== undefined,
   );

@@ -2,6 +2,7 @@ import type { LoadContext } from '../../model/dialect.ts';
 import { createService, type RpcFunction, type Service } from '../../model/schema.ts';
 import { EMPTY_STRUCT, type StructType, type Type, typeName } from '../../model/type.ts';
 import type { Diagnostics } from '../../syntax/diagnostics.ts';
+import { isHttpUrl } from '../../transports/url.ts';
 import { readDecorators } from './decorators.ts';
 import { methodId } from './method-id.ts';
 import { STRING } from './scalars.ts';
@@ -32,7 +33,7 @@ export function chooseProtocol(
   if (protocol !== undefined || nodes.length === 0) return protocol as ProtocolName | undefined;
   const written = new Set(nodes.flatMap(({ functions }) => functions.map((fn) => fn.protocol)));
   if (written.size === 1) return [...written][0];
-  return /^https?:/i.test(url) ? 'tempo' : 'datagram';
+  return isHttpUrl(url) ? 'tempo' : 'datagram';
 }
 
 export interface ServiceContext {

@@ -5,6 +5,7 @@ import type { Protocol } from '../../model/protocol.ts';
 import type { Source } from '../../model/source.ts';
 import type { Type } from '../../model/type.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
+import { isHttpUrl } from '../../transports/url.ts';
 import { parseFiles } from './language/files.ts';
 import { lowerFiles } from './language/lower.ts';
 import { pigweedProtocol } from './pigweed/protocol.ts';
@@ -26,7 +27,7 @@ export const protobuf: Dialect = {
       },
       async protocol(url = context.url ?? ''): Promise<Protocol | undefined> {
         if (context.protocol === undefined && schema.services.length === 0) return undefined;
-        if (!/^https?:/i.test(url)) return pigweedProtocol(schema, items, context);
+        if (!isHttpUrl(url)) return pigweedProtocol(schema, items, context);
         throw new RpccError('usage', 'pw_rpc does not run over HTTP', {
           hint: 'To post each request as it is, pass --protocol plain. For gRPC, use grpcurl.',
         });

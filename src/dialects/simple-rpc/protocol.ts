@@ -11,6 +11,7 @@ import type { Spans } from '../../model/span.ts';
 import type { StructType, Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { asBuffer } from '../../text/hex.ts';
+import { hasScheme } from '../../transports/url.ts';
 import { codeOf, FAULTS, faultOf, NO_ID, UNKNOWN_ID } from './faults.ts';
 import { IDS_HINT } from './ids.ts';
 import { SPARSE } from './sparse-int.ts';
@@ -60,7 +61,8 @@ export class SimpleRpcProtocol implements StreamProtocol {
 
   /** Any other link ends at the server's TCP port, which takes a `udp` function as an ordinary request. */
   isDatagram(fn: RpcFunction): boolean {
-    return fn.oneWay === true && /^(tcp:|udp:|$)/i.test(this.options.url ?? '');
+    const { url } = this.options;
+    return fn.oneWay === true && (!url || hasScheme(url, 'tcp', 'udp'));
   }
 
   encode({ kind, from, fn, id = 0, values = {}, signal, fault }: Message): Uint8Array | undefined {
@@ -77,7 +79,7 @@ export class SimpleRpcProtocol implements StreamProtocol {
   private request(fn: RpcFunction, xid: number, values: Value): Uint8Array {
     const label = functionLabel(fn);
     if (fn.id === undefined) throw new RpccError('usage', `the id of ${label} is not known`, { hint: IDS_HINT });
-    if (!fn.oneWay && /^udp:/i.test(this.options.url ?? '')) {
+    if (!fn.oneWay && hasScheme(this.options.url ?? '', 'udp')) {
       throw new RpccError('usage', `${label} is not a udp function`, { hint: 'Call it with a tcp:// URL.' });
     }
     const isDatagram = this.isDatagram(fn);

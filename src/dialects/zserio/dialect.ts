@@ -6,7 +6,7 @@ import type { Source } from '../../model/source.ts';
 import { type Type, typeName } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
-import { isHttpUrl } from '../../transports/url.ts';
+import { isHttpUrl, isMockUrl } from '../../transports/url.ts';
 import { zeroValue } from '../../values/zero.ts';
 import { checkSchema } from './check/schema.ts';
 import { createCodec, createRawCodec } from './codec/codec.ts';
@@ -55,7 +55,7 @@ export const zserio: Dialect = {
       },
       async protocol(url = context.url): Promise<Protocol | undefined> {
         const isAskedFor = context.protocol === 'zswag' || openapi !== undefined;
-        return isAskedFor || url === undefined || /^(https?|mock):/i.test(url) ? zswag() : undefined;
+        return isAskedFor || url === undefined || isHttpUrl(url) || isMockUrl(url) ? zswag() : undefined;
       },
       async check(): Promise<void> {
         if (openapi !== undefined && !isHttpUrl(openapi)) await zswag();

@@ -5,6 +5,7 @@ import type { Protocol } from '../../model/protocol.ts';
 import { allFunctions, type Schema } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
+import { hasPackets, isHttpUrl } from '../../transports/url.ts';
 import { zeroValue } from '../../values/zero.ts';
 import { conventionOf } from './convention.ts';
 import { plainHttp } from './http.ts';
@@ -36,8 +37,8 @@ export function withPlain(contract: Contract, { settings, limits, url: given = '
     },
     zeroValue: ownZero && ((type): Value => (parts.has(type) ? zeroValue(type) : ownZero(type))),
     async protocol(url = given): Promise<Protocol> {
-      if (/^https?:/i.test(url)) return plainHttp(messages, limits, options['request-content-type']);
-      return plainStream(messages, contract, /^(wss?|udp):/i.test(url));
+      if (isHttpUrl(url)) return plainHttp(messages, limits, options['request-content-type']);
+      return plainStream(messages, contract, hasPackets(url));
     },
   };
 }

@@ -6,6 +6,7 @@ import type { Message } from '../../../model/message.ts';
 import { functionLabel, type RpcFunction } from '../../../model/schema.ts';
 import type { Spans } from '../../../model/span.ts';
 import type { Value } from '../../../model/value.ts';
+import { isMockUrl } from '../../../transports/url.ts';
 import { zeroValue } from '../../../values/zero.ts';
 import {
   BAD_REQUEST,
@@ -65,7 +66,7 @@ export class ZswagProtocol implements HttpProtocol {
 
   authorize(fn: RpcFunction, request: HttpRequest, send: HttpHandler, signal: AbortSignal): Promise<HttpRequest> {
     // The mock asks for no credentials, and has no tokens to give.
-    const security = /^mock:/i.test(this.context.url ?? '') ? [] : this.routeOf(fn).operation.security;
+    const security = isMockUrl(this.context.url ?? '') ? [] : this.routeOf(fn).operation.security;
     return this.credentials.add(functionLabel(fn), security, request, send, signal);
   }
 
