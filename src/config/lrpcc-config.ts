@@ -4,7 +4,7 @@ import type { Option } from '../model/options.ts';
 import { positionOf } from '../model/source.ts';
 import { getField } from '../model/value.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
-import { entryOf, isNull, type YamlNode, type YamlScalar } from '../syntax/yaml.ts';
+import { entriesOf, entryOf, isNull, type YamlNode, type YamlScalar } from '../syntax/yaml.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { parseBool } from '../values/scalars.ts';
@@ -69,7 +69,7 @@ function translateAll(
   diagnostics: Diagnostics,
 ): void {
   if (node.kind !== 'map') diagnostics.error(node.location, `expected a mapping, got a ${node.kind}`);
-  for (const { key, value } of node.kind === 'map' ? node.entries : []) {
+  for (const { key, value } of entriesOf(node)) {
     const translate = getField(keys, key.text);
     if (key.text === 'transport_params' || isNull(value)) continue;
     if (!translate) {

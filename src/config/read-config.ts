@@ -7,7 +7,15 @@ import { getField } from '../model/value.ts';
 import { checkShape } from '../syntax/check-shape.ts';
 import { Diagnostics } from '../syntax/diagnostics.ts';
 import { readSource, type Warn } from '../syntax/read-source.ts';
-import { entryOf, isNull, parseYamlDocument, type YamlEntry, type YamlNode, type YamlScalar } from '../syntax/yaml.ts';
+import {
+  entriesOf,
+  entryOf,
+  isNull,
+  parseYamlDocument,
+  type YamlEntry,
+  type YamlNode,
+  type YamlScalar,
+} from '../syntax/yaml.ts';
 import { configShape } from './config-shape.ts';
 import type { ConfigFile, Entry, Layer } from './layer.ts';
 import { isLrpccConfig, readLrpccSettings } from './lrpcc-config.ts';
@@ -16,8 +24,6 @@ import { SETTINGS } from './options.ts';
 import { besideFile } from './paths.ts';
 
 const NOT_A_PATH = /^([a-z][a-z\d+.-]+:|COM\d+$|\\\\)/i;
-
-const entriesOf = (node: YamlNode | undefined): readonly YamlEntry[] => (node?.kind === 'map' ? node.entries : []);
 
 function readValue(option: Option, { text, location }: YamlScalar, diagnostics: Diagnostics): SettingValue {
   try {

@@ -2,7 +2,7 @@ import { DecodeError } from '../model/errors.ts';
 import type { Message } from '../model/message.ts';
 import type { Reading } from '../model/protocol.ts';
 import type { Spans } from '../model/span.ts';
-import { asBuffer } from '../text/hex.ts';
+import { asBuffer, hexNumber } from '../text/hex.ts';
 import { count } from '../text/wording.ts';
 import type { Crc } from './crc.ts';
 import type { ReadMessage } from './framing.ts';
@@ -27,7 +27,7 @@ export function checksumFault(
   end: number,
   spans?: Spans,
 ): DecodeError | undefined {
-  const show = (value: number): string => `0x${value.toString(16).padStart(crc.size * 2, '0')}`;
+  const show = (value: number): string => hexNumber(value, crc.size * 2);
   const read = (littleEndian: boolean): number =>
     asBuffer(bytes)[littleEndian ? 'readUIntLE' : 'readUIntBE'](end, crc.size);
   const expected = crc.of(bytes, start, end);

@@ -43,7 +43,7 @@ export function withFraming(protocol: StreamProtocol, choice: FramingChoice, lim
       : new PrefixedFraming(form, crc, limits, protocol.framing === undefined);
   const { refuseUnknown } = protocol;
   return {
-    ...membersOf(protocol),
+    ...unchangedMembers(protocol),
     framing: undefined,
     crc: crc?.name,
     encode(message: Message): Uint8Array | undefined {
@@ -72,7 +72,7 @@ function whole(protocol: StreamProtocol, context: ReadContext): ReadMessage {
 }
 
 /** All that a wrapper leaves as it is. A flood of filler bytes would never reach the device's parser. */
-function membersOf(protocol: StreamProtocol): StreamProtocol {
+function unchangedMembers(protocol: StreamProtocol): StreamProtocol {
   return {
     ...protocol,
     answerBuiltIn: protocol.answerBuiltIn?.bind(protocol),
@@ -95,7 +95,7 @@ function withChecksum(protocol: StreamProtocol, crc: Crc): StreamProtocol {
   }
   const { refuseUnknown } = protocol;
   return {
-    ...membersOf(protocol),
+    ...unchangedMembers(protocol),
     crc: crc.name,
     encode(message: Message): Uint8Array | undefined {
       const bytes = protocol.encode(message);

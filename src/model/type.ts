@@ -160,6 +160,16 @@ export function typeName(type: Type): string {
   }
 }
 
+/** Without any `optional` around it. */
+export function presentType(type: Type): Type {
+  return type.kind === 'optional' ? presentType(type.item) : type;
+}
+
+/** A struct's fields or a union's branches. Other types have none. */
+export function membersOf(type: Type): readonly Field[] {
+  return type.kind === 'struct' ? type.fields : type.kind === 'union' ? type.branches : [];
+}
+
 /** The names of the flags that are wholly set in `bits`, in schema order, then any leftover bits. */
 export function flagsFromBits({ members }: Pick<FlagsType, 'members'>, bits: Int): Value[] {
   const all = BigInt(bits);

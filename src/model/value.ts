@@ -41,6 +41,11 @@ export function setField<T>(fields: Record<string, T>, name: string, value: T): 
   else Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** Leaves out the members that are undefined. */
+export function definedFields(members: Readonly<Record<string, Value | undefined>>): Fields {
+  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as Fields;
+}
+
 const LONGEST_PATH = 24;
 
 /** `items[2].name` */

@@ -1,7 +1,7 @@
 import { RpccError, SourceError, ValueError } from '../model/errors.ts';
 import type { Limits } from '../model/limits.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
-import { type Field, type Type, typeName } from '../model/type.ts';
+import { type Field, presentType, type Type, typeName } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
 import { readBytes } from '../syntax/read-source.ts';
 import { quote } from '../text/escape.ts';
@@ -44,7 +44,6 @@ export function fieldNamed(fields: readonly Field[], name: string): Field | unde
 
 const isFlag = (word: string | undefined): boolean => /^--[^\d\s.-]/.test(word ?? '');
 const isList = (word: string | undefined): boolean => /^\s*\[/.test(word ?? '');
-const bare = (type: Type): Type => (type.kind === 'optional' ? bare(type.item) : type);
 
 /** In lrpcc's syntax, a fixed array takes a word for each item. */
 export const wordCount = ({ type }: Field): number => (type.kind === 'array' ? (type.length ?? 1) : 1);
@@ -81,7 +80,7 @@ class Binder {
     const [, name = '', inline] = /^--([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
     const field = fieldNamed(this.fields, name) ?? this.refuseFlag(name);
     if (this.given.has(field.name)) throw new RpccError('usage', `${field.name} is given twice`);
-    const isSwitch = bare(field.type).kind === 'bool' && parseBool(queue[0]) === undefined && queue[0] !== '_';
+    const isSwitch = presentType(field.type).kind === 'bool' && parseBool(queue[0]) === undefined && queue[0] !== '_';
     if (inline === undefined && !isSwitch && (queue.length === 0 || isFlag(queue[0]))) {
       throw new RpccError('usage', `--${name}: expected a value (${typeName(field.type)}), got nothing`);
     }

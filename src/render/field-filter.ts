@@ -1,4 +1,5 @@
 import type { Type } from '../model/type.ts';
+import { membersOf } from '../model/type.ts';
 import { type Fields, formatPath, type PathStep, setField, type Value } from '../model/value.ts';
 import { presentFields } from '../values/format-json.ts';
 
@@ -61,9 +62,7 @@ export function filterValue(root: Type, whole: Value, filter: FieldFilter): Valu
     }
     if (type.kind !== 'struct' && type.kind !== 'union') return unlessEmpty(value, 0);
     const kept: Fields = {};
-    for (const [field, item] of isOpen
-      ? presentFields(type.kind === 'struct' ? type.fields : type.branches, value)
-      : []) {
+    for (const [field, item] of isOpen ? presentFields(membersOf(type), value) : []) {
       const shown = member(field.name, field.type, item, matches);
       if (shown !== undefined) setField(kept, field.name, shown);
     }

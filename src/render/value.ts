@@ -1,4 +1,5 @@
 import type { Type } from '../model/type.ts';
+import { membersOf } from '../model/type.ts';
 import { type Int, isFields, type Value } from '../model/value.ts';
 import { escapeText, quote } from '../text/escape.ts';
 import { isScalar, presentFields } from '../values/format-json.ts';
@@ -38,7 +39,7 @@ function partsOf({ type, value }: Omit<Part, 'label'>): Part[] | undefined {
   if (type.kind !== 'struct' && type.kind !== 'union') {
     return Object.entries(value).map(([key, item]) => part(escapeText(key), type, item));
   }
-  const fields = presentFields(type.kind === 'struct' ? type.fields : type.branches, value);
+  const fields = presentFields(membersOf(type), value);
   return fields.map(([field, item]) => part(escapeText(field.name), field.type, item));
 }
 

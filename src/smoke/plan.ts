@@ -2,7 +2,7 @@ import { RpccError, SourceError } from '../model/errors.ts';
 import { type Diagnostic, positionOf } from '../model/source.ts';
 import { readShaped } from '../syntax/read-shaped.ts';
 import type { Warn } from '../syntax/read-source.ts';
-import { entryOf, isNull, type YamlEntry, type YamlList, type YamlMap, type YamlNode } from '../syntax/yaml.ts';
+import { entriesOf, entryOf, isNull, type YamlList, type YamlMap } from '../syntax/yaml.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { textIn } from '../values/yaml-input.ts';
@@ -26,8 +26,6 @@ export interface Plan {
   readonly variables: ReadonlyMap<string, Variable>;
   readonly steps: readonly PlannedStep[];
 }
-
-const entriesOf = (node: YamlNode | undefined): readonly YamlEntry[] => (node?.kind === 'map' ? node.entries : []);
 
 /** Reads the texts of `--var`. */
 export function parseVariables(texts: readonly string[]): Map<string, Variable> {

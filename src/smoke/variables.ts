@@ -1,6 +1,7 @@
 import { ValueError, within } from '../model/errors.ts';
 import type { Limits } from '../model/limits.ts';
 import type { Type } from '../model/type.ts';
+import { membersOf, presentType } from '../model/type.ts';
 import type { PathStep, Value } from '../model/value.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
@@ -8,7 +9,6 @@ import { formatJson, isScalar } from '../values/format-json.ts';
 import { Bare, pairsOf } from '../values/input.ts';
 import { parseData } from '../values/parse-data.ts';
 import { parseBool } from '../values/scalars.ts';
-import { presentType } from '../values/yaml-input.ts';
 import { zeroValue } from '../values/zero.ts';
 
 /** Text from `vars` or `--var`, or a saved value. While a file is checked, only the type of that is known. */
@@ -45,7 +45,7 @@ function partOf<T>(step: PathStep, work: () => T): T {
 
 function typeUnder(type: Type, key: unknown): Type | undefined {
   if (type.kind === 'struct' || type.kind === 'union') {
-    return (type.kind === 'struct' ? type.fields : type.branches).find(({ name }) => name === key)?.type;
+    return membersOf(type).find(({ name }) => name === key)?.type;
   }
   return type.kind === 'map' ? type.value : type.kind === 'json' ? type : undefined;
 }

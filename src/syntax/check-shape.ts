@@ -4,7 +4,7 @@ import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { listOf } from '../text/wording.ts';
 import type { Diagnostics } from './diagnostics.ts';
-import { isNull, type YamlNode } from './yaml.ts';
+import { entriesOf, isNull, type YamlNode } from './yaml.ts';
 
 /** A JSON Schema. Where a part has a `title`, errors say "expected <title>". */
 export type Shape = Schema;
@@ -59,7 +59,7 @@ function describeNode(node: YamlNode): string {
 }
 
 function report(fault: OutputUnit, node: YamlNode, shape: Shape, diagnostics: Diagnostics): void {
-  const entries = node.kind === 'map' ? node.entries : [];
+  const entries = entriesOf(node);
   if (fault.keyword === 'additionalProperties') {
     if (shape.additionalProperties !== false) return;
     const known = shape.properties ?? {};

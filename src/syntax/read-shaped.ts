@@ -3,7 +3,7 @@ import { quote } from '../text/escape.ts';
 import { checkShape, type Shape } from './check-shape.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { readSource, type Warn } from './read-source.ts';
-import { isNull, parseYamlDocument, type YamlNode } from './yaml.ts';
+import { entriesOf, isNull, parseYamlDocument, type YamlNode } from './yaml.ts';
 
 /** Reads a YAML file that must have this shape. Throws a SourceError with all of its faults. */
 export function readShaped(path: string, shape: Shape, limits: Limits, warn: Warn): YamlNode {
@@ -16,7 +16,7 @@ export function readShaped(path: string, shape: Shape, limits: Limits, warn: War
 
 /** A shape takes a key without a value for an absent one. In a test or a rule it is more likely a wrong indent. */
 export function refuseEmptyKeys(node: YamlNode | undefined, diagnostics: Diagnostics, except?: string): void {
-  for (const { key, value } of node?.kind === 'map' ? node.entries : []) {
+  for (const { key, value } of entriesOf(node)) {
     if (!isNull(value) || key.text === except) continue;
     diagnostics.error(key.location, `${quote(key.text)} has no value`, 'Give it one, or take the key out.');
   }

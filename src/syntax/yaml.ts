@@ -46,6 +46,11 @@ export function isNull(node: YamlNode): boolean {
   return node.kind === 'scalar' && node.plain && !node.tag && /^(|~|null|Null|NULL)$/.test(node.text);
 }
 
+/** None unless it is a mapping. */
+export function entriesOf(node: YamlNode | undefined): readonly YamlEntry[] {
+  return node?.kind === 'map' ? node.entries : [];
+}
+
 /** The value under a key, unless it is absent or null. */
 export function entryOf(node: YamlNode | undefined, key: string): YamlNode | undefined {
   const value = node?.kind === 'map' ? node.entries.find((entry) => entry.key.text === key)?.value : undefined;
@@ -158,7 +163,7 @@ class TreeBuilder {
   private mergedEntries(value: YamlNode): readonly YamlEntry[] {
     return (value.kind === 'list' ? value.items.toReversed() : [value]).flatMap((map) => {
       if (map.kind !== 'map') this.diagnostics.error(map.location, `expected a mapping to merge, got a ${map.kind}`);
-      return map.kind === 'map' ? map.entries : [];
+      return entriesOf(map);
     });
   }
 }

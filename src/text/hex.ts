@@ -13,6 +13,11 @@ export function toSpacedHex(bytes: Uint8Array): string {
   return toHex(bytes).replace(/..(?!$)/g, '$& ');
 }
 
+/** `0x002a` */
+export function hexNumber(value: number, digits: number): string {
+  return `0x${value.toString(16).padStart(digits, '0')}`;
+}
+
 /** Reads hex pairs, with optional separators and `0x` between them. Undefined if the text is anything else. */
 export function parseHex(text: string): Uint8Array | undefined {
   const runs = text.split(/[\s,:_-]+/).map((run) => run.replace(/^0x(?=.)/i, ''));

@@ -1,5 +1,5 @@
 import { ValueError } from '../model/errors.ts';
-import { type Type, typeName } from '../model/type.ts';
+import { membersOf, presentType, type Type, typeName } from '../model/type.ts';
 import { formatPath, getField, isFields, type PathStep, type Value } from '../model/value.ts';
 import { quote } from '../text/escape.ts';
 import { unknownField } from './check.ts';
@@ -9,13 +9,11 @@ export function parsePath(text: string): PathStep[] {
   return (text.match(/[^.[\]]+/g) ?? []).map((step) => (/^\d+$/.test(step) ? Number(step) : step));
 }
 
-const present = (type: Type): Type => (type.kind === 'optional' ? present(type.item) : type);
-
 function partType(type: Type, step: PathStep): Type | undefined {
   switch (type.kind) {
     case 'struct':
     case 'union': {
-      const fields = type.kind === 'struct' ? type.fields : type.branches;
+      const fields = membersOf(type);
       const field = fields.find(({ name }) => name === String(step));
       if (!field) throw unknownField(String(step), fields);
       return field.type;
@@ -35,11 +33,11 @@ function partType(type: Type, step: PathStep): Type | undefined {
 export function typeAt(type: Type, path: readonly PathStep[]): Type {
   return path.reduce((outer: Type, step, depth) => {
     const part = partType(outer, step);
-    if (part) return present(part);
+    if (part) return presentType(part);
     throw new ValueError(
       `${formatPath(path.slice(0, depth)) || 'the value'} (${typeName(outer)}) has no part ${quote(String(step))}`,
     );
-  }, present(type));
+  }, presentType(type));
 }
 
 /** Undefined where the value lacks a step of the path. */

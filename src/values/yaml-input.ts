@@ -1,6 +1,5 @@
 import { FieldError, RpccError, SourceError } from '../model/errors.ts';
 import type { Location } from '../model/source.ts';
-import type { Type } from '../model/type.ts';
 import type { PathStep } from '../model/value.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
 import type { YamlNode } from '../syntax/yaml.ts';
@@ -9,8 +8,6 @@ import { quote } from '../text/escape.ts';
 
 export const textIn = (node: YamlNode | undefined): string | undefined =>
   node?.kind === 'scalar' ? node.text : undefined;
-
-export const presentType = (type: Type): Type => (type.kind === 'optional' ? presentType(type.item) : type);
 
 function childOf(node: YamlNode, step: PathStep): YamlNode | undefined {
   if (node.kind === 'list') return node.items[Number(step)];

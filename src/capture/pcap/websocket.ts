@@ -2,6 +2,7 @@ import { constants, inflateRawSync } from 'node:zlib';
 import { ByteWriter } from '../../layout/byte-writer.ts';
 import { type Limits, limitHint } from '../../model/limits.ts';
 import type { Side } from '../../model/message.ts';
+import { hexNumber } from '../../text/hex.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 
 export interface PayloadSink {
@@ -104,7 +105,7 @@ export class Payload {
     const isControl = opcode >= OPCODE.close;
     const isInTurn = isControl || (opcode === OPCODE.continuation) === (this.message !== undefined);
     if (first & RESERVED || opcode > (isControl ? OPCODE.pong : OPCODE.binary) || !isInTurn) {
-      return this.lose(`a WebSocket frame cannot begin with 0x${first.toString(16).padStart(2, '0')} here`);
+      return this.lose(`a WebSocket frame cannot begin with ${hexNumber(first, 2)} here`);
     }
     if (length + (this.message?.parts.length ?? 0) > this.limits['max-message-size']) return this.tooLarge();
     if (queued.length < start + length) return false;

@@ -1,22 +1,19 @@
 import type { Contract } from '../../model/dialect.ts';
 import type { Constant, NamedType, RpcFunction } from '../../model/schema.ts';
 import { type Field, typeName } from '../../model/type.ts';
-import type { Fields, Value } from '../../model/value.ts';
+import type { Fields } from '../../model/value.ts';
+import { definedFields } from '../../model/value.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatAnyJson, formatJson, jsonString } from '../../values/format-json.ts';
 import { exampleOf } from '../help/function-help.ts';
 import { keywordOf } from './tables.ts';
 
-function defined(members: Readonly<Record<string, Value | undefined>>): Fields {
-  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as Fields;
-}
-
-const fieldJson = ({ name, type, id, doc }: Field): Fields => defined({ name, type: typeName(type), id, doc });
+const fieldJson = ({ name, type, id, doc }: Field): Fields => definedFields({ name, type: typeName(type), id, doc });
 
 export function functionJson(fn: RpcFunction, contract: Contract): string {
   const { service, name, id, clientStreams, deviceStreams, oneWay, doc } = fn;
   return formatAnyJson(
-    defined({
+    definedFields({
       kind: 'function',
       service: service.words.join(' '),
       serviceId: service.id,
@@ -38,7 +35,7 @@ export function typeJson(named: NamedType): string {
   const members =
     'members' in type ? type.members.map((member) => ({ name: member.name, value: member.value })) : undefined;
   return formatAnyJson(
-    defined({ kind: 'type', name, keyword: keywordOf(named), fields: fields?.map(fieldJson), members, doc }),
+    definedFields({ kind: 'type', name, keyword: keywordOf(named), fields: fields?.map(fieldJson), members, doc }),
   );
 }
 

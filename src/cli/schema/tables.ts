@@ -1,7 +1,7 @@
 import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { Constant, NamedType, RpcFunction } from '../../model/schema.ts';
-import { type Field, type Type, typeName } from '../../model/type.ts';
+import { type Field, membersOf, type Type, typeName } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatScalar } from '../../render/scalar.ts';
 import { formatTable, type Rows } from '../../render/table.ts';
@@ -56,7 +56,9 @@ export const keywordOf = ({ name, type, keyword }: NamedType): string =>
 
 function contentOf({ name, type }: NamedType): string {
   if (type.kind === 'struct' || type.kind === 'union') {
-    return (type.kind === 'struct' ? type.fields : type.branches).map((field) => field.name).join(', ');
+    return membersOf(type)
+      .map((field) => field.name)
+      .join(', ');
   }
   if (type.kind === 'enum' || type.kind === 'flags') return type.members.map((member) => member.name).join(', ');
   return typeName(type.name === name ? { ...type, name: undefined } : type);

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../layout/byte-writer.ts';
 import { type IntForm, U8, U16, U32 } from '../../layout/int-forms.ts';
 import type { Spans } from '../../model/span.ts';
-import { asBuffer } from '../../text/hex.ts';
+import { asBuffer, hexNumber } from '../../text/hex.ts';
 
 type FieldName = 'id' | 'timeout' | 'signature' | 'opcode' | 'code' | 'count';
 
@@ -51,7 +51,7 @@ export const ERROR_KINDS: readonly Kind[] = [
 ];
 
 export function formatSignature(signature = 0): string {
-  return `0x${signature.toString(16).padStart(8, '0')}`;
+  return hexNumber(signature, 8);
 }
 
 /** Numbers that `header` lacks are written as 0. `tail` is left out if the kind has none. */

@@ -1,15 +1,11 @@
 // Replies cut down to what fits a table. One of an unexpected shape is left as it is.
+
 import type { RpcFunction } from '../../model/schema.ts';
-import { type Fields, isFields, type Value } from '../../model/value.ts';
+import { definedFields, type Fields, isFields, type Value } from '../../model/value.ts';
 import { formatAnyJson } from '../../values/format-json.ts';
 import { itemsOf, memberOf } from './json.ts';
 
 const LONGEST_CELL = 60;
-
-/** Leaves out what the server's version does not have. */
-function record(members: Record<string, Value | undefined>): Fields {
-  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as Fields;
-}
 
 const word = (value: Value): string => (typeof value === 'string' ? value : formatAnyJson(value));
 const words = (values: readonly (Value | undefined)[], separator = ', '): string =>
@@ -20,7 +16,7 @@ function layerRows(source: Value): Fields[] {
   const version = memberOf(source, 'protocolVersion');
   const entries = isFields(layers) ? Object.entries(layers) : [];
   return (entries.length > 0 ? entries : [['', null] as const]).map(([name, layer]) =>
-    record({
+    definedFields({
       map: memberOf(source, 'mapId'),
       layer: name,
       type: memberOf(layer, 'type') ?? '',
@@ -48,7 +44,7 @@ function featureRow(feature: Value): Fields {
   // Plain properties first: attribute layers would fill the cell.
   pairs.sort(([, a], [, b]) => Number(isFields(a)) - Number(isFields(b)));
   const text = pairs.map(([name, value]) => `${name}=${word(value)}`).join(' ');
-  return record({
+  return definedFields({
     id: memberOf(feature, 'id'),
     geometry: memberOf(geometry, 'type') ?? '',
     points: countPoints(geometry),
@@ -59,7 +55,7 @@ function featureRow(feature: Value): Fields {
 function digestTile(tile: Value): Value | undefined {
   const features = memberOf(tile, 'features');
   if (!Array.isArray(features)) return undefined;
-  return record({
+  return definedFields({
     map: memberOf(tile, 'mapId') ?? memberOf(features[0], 'mapId'),
     layer: memberOf(tile, 'mapgetLayerId') ?? memberOf(features[0], 'layerId'),
     tile: memberOf(tile, 'mapgetTileId'),
@@ -70,7 +66,7 @@ function digestTile(tile: Value): Value | undefined {
 
 function hitRows(hits: Value, index: number): Fields[] {
   const rows = itemsOf(hits).map((hit) =>
-    record({
+    definedFields({
       tile: memberOf(hit, 'tileId') ?? memberOf(hit, 'partitionKey'),
       type: memberOf(hit, 'typeId'),
       feature: memberOf(hit, 'canonicalFeatureId') ?? words(itemsOf(memberOf(hit, 'featureId')), ' '),

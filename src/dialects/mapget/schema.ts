@@ -16,18 +16,18 @@ const SCHEME: Type = {
   identity: 'name',
 };
 
-const listOf = (item: Type): Type => ({ kind: 'array', item });
+const arrayOf = (item: Type): Type => ({ kind: 'array', item });
 const struct = (fields: Field[], name?: string): StructType => ({ kind: 'struct', name, fields, identity: 'name' });
 const optional = (field: Field): Field => ({ ...field, omissible: true });
 const named = (name: string, type: Type, doc: string): Field => ({ name, type, doc, omissible: true, namedOnly: true });
 
 const MAP_ID: Field = { name: 'mapId', type: TEXT, doc: 'A map that sources lists.' };
 const LAYER_ID: Field = { name: 'layerId', type: TEXT, doc: 'One of its layers.' };
-const TILE_IDS: Field = { name: 'tileIds', type: listOf(INT64), omissible: true };
+const TILE_IDS: Field = { name: 'tileIds', type: arrayOf(INT64), omissible: true };
 const FEATURE: Field[] = [
   MAP_ID,
   { name: 'typeId', type: TEXT, doc: 'The type of the feature.' },
-  { name: 'featureId', type: listOf(JSON_VALUE), doc: 'Its id, as NAME VALUE NAME VALUE...' },
+  { name: 'featureId', type: arrayOf(JSON_VALUE), doc: 'Its id, as NAME VALUE NAME VALUE...' },
 ];
 const LOCATE_REQUEST = struct(FEATURE, 'LocateRequest');
 const TILE_REQUEST = struct(
@@ -36,7 +36,7 @@ const TILE_REQUEST = struct(
     LAYER_ID,
     TILE_IDS,
     ...[
-      { name: 'priorityTileIds', type: listOf(INT64) },
+      { name: 'priorityTileIds', type: arrayOf(INT64) },
       { name: 'sourceId', type: TEXT },
       { name: 'featureIds', type: JSON_VALUE },
       { name: 'partitions', type: JSON_VALUE },
@@ -66,7 +66,7 @@ const FUNCTIONS: Omit<RpcFunction, 'service'>[] = [
       named('lat', DEGREES, 'North of the equator, from -90 to 90.'),
       named('level', { kind: 'int', min: 0, max: HIGHEST_LEVEL }, 'The zoom level.'),
       named('scheme', SCHEME, 'How a point becomes an id. Without it, the server is asked for its version.'),
-      named('requests', listOf(TILE_REQUEST), 'Several layers at once, as the server takes them.'),
+      named('requests', arrayOf(TILE_REQUEST), 'Several layers at once, as the server takes them.'),
       named('clientId', TEXT, 'A name for abort to use.'),
       named('stringPoolOffsets', JSON_VALUE, 'The strings that the client has; only binary replies heed it.'),
     ]),
@@ -79,7 +79,7 @@ const FUNCTIONS: Omit<RpcFunction, 'service'>[] = [
     doc: 'Finds the tiles that hold a feature.',
     params: struct([
       ...FEATURE.map(optional),
-      named('requests', listOf(LOCATE_REQUEST), 'Several features at once, as the server takes them.'),
+      named('requests', arrayOf(LOCATE_REQUEST), 'Several features at once, as the server takes them.'),
     ]),
     returns: JSON_VALUE,
   },

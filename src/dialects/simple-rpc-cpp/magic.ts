@@ -1,3 +1,5 @@
+import { hexNumber } from '../../text/hex.ts';
+
 /** The low 32 bits of Python 2's hash of a string, from which the generator makes its magic numbers. */
 export function magicOf(text: string): number {
   const bytes = Buffer.from(text);
@@ -6,5 +8,5 @@ export function magicOf(text: string): number {
 }
 
 export function formatMagic(magic: number): string {
-  return `0x${magic.toString(16).padStart(8, '0')}`;
+  return hexNumber(magic, 8);
 }

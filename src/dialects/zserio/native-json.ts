@@ -1,7 +1,8 @@
 // zserio's own "JSON debug string", laid out as its Python runtime does.
+
 import type { Limits } from '../../model/limits.ts';
 import type { Source } from '../../model/source.ts';
-import { bitsFromFlags, type Field, type FlagsType, type Type } from '../../model/type.ts';
+import { bitsFromFlags, type Field, type FlagsType, membersOf, type Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { jsonString, presentFields } from '../../values/format-json.ts';
 import { textOf } from '../../values/input.ts';
@@ -101,7 +102,7 @@ function toInput(type: Type, json: unknown): unknown {
     case 'union': {
       if (!(json instanceof Map)) return json;
       const input = new Map(json);
-      for (const { name, type: part } of type.kind === 'struct' ? type.fields : type.branches) {
+      for (const { name, type: part } of membersOf(type)) {
         if (json.has(name)) input.set(name, toInput(part, json.get(name)));
       }
       return input;

@@ -1,7 +1,6 @@
 import { createService, type RpcFunction, type Service } from '../../model/schema.ts';
-import { EMPTY_STRUCT, type Field, type StructType, type Type, typeName } from '../../model/type.ts';
+import { EMPTY_STRUCT, type Field, membersOf, type StructType, type Type, typeName } from '../../model/type.ts';
 import { type Fields, getField, isFields, type Value } from '../../model/value.ts';
-import { membersOf } from './field-path.ts';
 
 /** A function, and how its arguments make the body of a request. */
 export interface Command {

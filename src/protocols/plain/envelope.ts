@@ -4,7 +4,7 @@ import { DecodeError, type Fault, RpccError, ValueError, within } from '../../mo
 import type { CallId, Side } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import { type Span, Spans } from '../../model/span.ts';
-import { type Type, typeName } from '../../model/type.ts';
+import { membersOf, type Type, typeName } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { quote } from '../../text/escape.ts';
 import { asBuffer } from '../../text/hex.ts';
@@ -19,7 +19,6 @@ import {
   findPath,
   isOffPath,
   lastStep,
-  membersOf,
   showPath,
   typeWithout,
   valueAt,

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Fault, RpccError, ValueError } from '../../model/errors.ts';
 import type { EnumType, Type } from '../../model/type.ts';
+import { membersOf } from '../../model/type.ts';
 import { getField, isFields, type Value } from '../../model/value.ts';
 import { checkValue } from '../../values/check.ts';
 import { formatJson } from '../../values/format-json.ts';
 import { zeroValue } from '../../values/zero.ts';
-import { type FieldPath, isOffPath, lastStep, membersOf, valueAt, withValueAt } from './field-path.ts';
+import { type FieldPath, isOffPath, lastStep, valueAt, withValueAt } from './field-path.ts';
 
 const MEANS_SUCCESS = /(^|_)(ok|none|success|no_?error)$/i;
 

@@ -1,5 +1,5 @@
 import { RpccError } from '../../model/errors.ts';
-import { type Field, type Type, typeName } from '../../model/type.ts';
+import { type Field, membersOf, type Type, typeName } from '../../model/type.ts';
 import { type Fields, getField, isFields, setField, type Value } from '../../model/value.ts';
 import { listOf } from '../../text/wording.ts';
 
@@ -18,10 +18,6 @@ interface Step {
 const MOST_SEARCHED = 10_000;
 
 const unwrap = (type: Type): Type => (type.kind === 'optional' ? type.item : type);
-
-export function membersOf(type: Type): readonly Field[] {
-  return type.kind === 'struct' ? type.fields : type.kind === 'union' ? type.branches : [];
-}
 
 function stepsOf(parent: Type): Step[] {
   return membersOf(parent).map(({ name, type, oneof }) => ({

@@ -1,5 +1,5 @@
 import { ValueError } from '../../model/errors.ts';
-import { type Field, type Type, typeName } from '../../model/type.ts';
+import { type Field, membersOf, presentType, type Type, typeName } from '../../model/type.ts';
 import { getField, isFields, type PathStep, type Value } from '../../model/value.ts';
 import { isNull, type YamlEntry, type YamlList, type YamlMap, type YamlNode } from '../../syntax/yaml.ts';
 import { quote } from '../../text/escape.ts';
@@ -8,7 +8,7 @@ import { count } from '../../text/wording.ts';
 import { checkValue, unknownField } from '../check.ts';
 import { formatJson, isScalar } from '../format-json.ts';
 import { textOf } from '../input.ts';
-import { located, presentType } from '../yaml-input.ts';
+import { located } from '../yaml-input.ts';
 import { zeroValue } from '../zero.ts';
 import { ANYTHING, allOf, type Pattern, type PatternContext, requiring, show, under } from './context.ts';
 import { compileMatchers, MATCHERS } from './matchers.ts';
@@ -89,7 +89,7 @@ function fieldPattern(node: YamlNode, field: Field, context: PatternContext): Pa
 /** Throws a ValueError for a key that no value of the type can have. */
 function entryPattern({ key, value: node }: YamlEntry, type: Type, context: PatternContext): Pattern {
   if (type.kind === 'struct' || type.kind === 'union') {
-    const fields = type.kind === 'struct' ? type.fields : type.branches;
+    const fields = membersOf(type);
     const field = fields.find(({ name }) => name === key.text);
     if (!field) throw unknownField(key.text, fields, type.kind === 'struct' ? 'field' : 'branch');
     const pattern = fieldPattern(node, field, context);

@@ -6,6 +6,7 @@ import type { ReadContext, Reading } from '../../../model/protocol.ts';
 import { allFunctions, type RpcFunction, type Schema } from '../../../model/schema.ts';
 import type { Type } from '../../../model/type.ts';
 import type { Fields, Value } from '../../../model/value.ts';
+import { hexNumber } from '../../../text/hex.ts';
 import { createCodec } from '../wire/codec.ts';
 import type { Item } from '../wire/descriptor.ts';
 import { FAULTS, faultOf, PACKET, type Packet, type PacketType, packetFor } from './packet.ts';
@@ -25,7 +26,7 @@ const SERVER_ERRORS: Readonly<Record<string, Pick<Fault, 'text' | 'hint'>>> = {
   UNAVAILABLE: { text: 'it has no such channel', hint: 'Name the channel with --pigweed-channel.' },
 };
 
-const showId = (id = 0): string => `0x${id.toString(16).padStart(8, '0')}`;
+const showId = (id = 0): string => hexNumber(id, 8);
 
 /** Messages to RpcPackets and back. A call on another channel than ours has an id such as `2/7`. */
 export class Packets {
