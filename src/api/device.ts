@@ -8,6 +8,7 @@ import { findFunction } from '../project/find-function.ts';
 import { type BoundCall, bindCall } from '../project/overloads.ts';
 import type { Project } from '../project/project.ts';
 import { quote } from '../text/escape.ts';
+import { isIterable } from '../wire/iterables.ts';
 import type { CallOptions, Device } from './types.ts';
 
 function overloadsOf({ schema }: Contract, name: string): readonly RpcFunction[] {
@@ -22,9 +23,6 @@ function overloadsOf({ schema }: Contract, name: string): readonly RpcFunction[]
 export function bindByName(contract: Contract, name: string, data: unknown, limits: Limits): BoundCall {
   return bindCall(overloadsOf(contract, name), [], { limits, data, readsFiles: false });
 }
-
-const isSeries = (args: unknown): args is AsyncIterable<unknown> =>
-  typeof args === 'object' && args !== null && (Symbol.asyncIterator in args || Symbol.iterator in args);
 
 /** Connects the project's client, behind the public interface. */
 export async function deviceOf(project: Project): Promise<Device> {
@@ -44,7 +42,7 @@ export async function deviceOf(project: Project): Promise<Device> {
 
   function prepare(name: string, args: unknown): [RpcFunction, Messages] {
     const [first] = overloadsOf(contract, name);
-    if (first?.clientStreams && isSeries(args)) return [first, checked(name, args)];
+    if (first?.clientStreams && isIterable(args)) return [first, checked(name, args)];
     const { fn, values } = bind(name, args);
     return [fn, [values]];
   }

@@ -58,11 +58,7 @@ export class Receiver {
 
   /** The bytes that may be the start of a message. */
   get pending(): Uint8Array {
-    return this.queue.bytes.subarray(this.queue.start, this.queue.end);
-  }
-
-  private get position(): number {
-    return this.queue.origin + this.queue.start;
+    return this.queue.queued;
   }
 
   /** `isAlone`: no other call is open, so what came until now answers nothing. */
@@ -71,7 +67,7 @@ export class Receiver {
     if (this.options.echo || !this.options.protocol.handshake) this.echoes.expect(bytes);
     if (!isAlone) return;
     if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE) this.skipTo(this.queue.end);
-    this.askedAt = this.position + this.queue.length;
+    this.askedAt = this.queue.position + this.queue.length;
     this.doubted = undefined;
     this.suspect = undefined;
   }
@@ -146,8 +142,8 @@ export class Receiver {
   /** Concludes once the line is quiet, or once the same start has blocked it for as long. */
   private watch(): void {
     this.lastHeard = Date.now();
-    if (this.timer && this.stuckAt === this.position) return;
-    this.stuckAt = this.position;
+    if (this.timer && this.stuckAt === this.queue.position) return;
+    this.stuckAt = this.queue.position;
     if (this.timer) this.timer.refresh();
     else this.timer = setTimeout(() => this.conclude(), PATIENCE).unref();
   }
@@ -157,7 +153,7 @@ export class Receiver {
   }
 
   private isTooEarly(message: Message): boolean {
-    return this.position < this.askedAt && message.kind === 'reply' && this.owner.awaits(message);
+    return this.queue.position < this.askedAt && message.kind === 'reply' && this.owner.awaits(message);
   }
 
   private dropEcho(echo: Uint8Array): void {
@@ -190,8 +186,8 @@ export class Receiver {
       this.owner.damaged(damage, true);
       return;
     }
-    if ((damage.fn || id !== undefined) && this.position >= this.askedAt && this.owner.awaits(damage)) {
-      if (!this.suspect || this.suspect.end <= this.position) this.suspect = { damage, end: origin + last };
+    if ((damage.fn || id !== undefined) && this.queue.position >= this.askedAt && this.owner.awaits(damage)) {
+      if (!this.suspect || this.suspect.end <= this.queue.position) this.suspect = { damage, end: origin + last };
       this.owner.damaged(damage, false);
     }
     this.skipTo(start + 1);
@@ -212,7 +208,7 @@ export class Receiver {
     if (length === 0 || length > SEARCH_WINDOW) return false;
     const head = this.read(bytes, start, end);
     const fn = head.status === 'incomplete' ? head.fn : undefined;
-    const isStale = this.position < this.askedAt;
+    const isStale = this.queue.position < this.askedAt;
     // A slow reply may hold what looks like another, so nothing that could be its start is passed over.
     if (fn && !isStale && this.owner.awaits({ fn })) return false;
     const { callId, crc } = this.options.protocol;

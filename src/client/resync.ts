@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { StreamProtocol } from '../model/protocol.ts';
 import { OpenCalls } from '../wire/open-calls.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
@@ -45,7 +46,7 @@ export async function resync(
     let pause = QUIET + amount * BYTE_TIME;
     for (let seen = -1; seen < chunks.length && deadline.remaining > 1; pause = QUIET) {
       seen = chunks.length;
-      await new Promise((wake) => setTimeout(wake, pause));
+      await sleep(pause);
     }
     return Buffer.concat(chunks);
   }

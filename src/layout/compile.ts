@@ -1,6 +1,5 @@
 import type { Codec, Decoded } from '../model/codec.ts';
-import { ValueError } from '../model/errors.ts';
-import { type Limits, limitHint } from '../model/limits.ts';
+import { type Limits, oversizeError } from '../model/limits.ts';
 import type { Spans } from '../model/span.ts';
 import type { Value } from '../model/value.ts';
 import { ByteReader } from './byte-reader.ts';
@@ -37,7 +36,7 @@ export function compileLayout(layout: Layout, limits: Limits): Codec {
     encodingWork += WORK_PER_CALL + writer.length;
     const most = limits['max-message-size'];
     if (writer.length <= most) return writer.finish();
-    throw new ValueError(`${writer.length} bytes pass the limit of ${most}`, { hint: limitHint('max-message-size') });
+    throw oversizeError(writer.length, most);
   }
 
   function interpret(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded {

@@ -66,10 +66,6 @@ export class Ending extends Error {
 /** Between the messages of an endless stream, in milliseconds. */
 export const STREAM_INTERVAL = 100;
 
-export async function* each<T>(items: readonly T[]): AsyncGenerator<T> {
-  yield* items;
-}
-
 /** Whether each message of the client's stream is answered by itself, and not the stream as a whole. */
 export const answersEach = (fn: RpcFunction): boolean => Boolean(fn.clientStreams && (fn.deviceStreams || fn.oneWay));
 

@@ -8,6 +8,7 @@ import type { Value } from '../model/value.ts';
 import { readBytes } from '../syntax/read-source.ts';
 import { messageOf } from '../text/wording.ts';
 import { checkValue } from '../values/check.ts';
+import { isIterable } from '../wire/iterables.ts';
 import type { Answering, Behaviour, MockCall, MockContext } from './behaviour.ts';
 import { faultNamed, functionsNamed, unknownFunction } from './names.ts';
 
@@ -30,9 +31,6 @@ function* handlersIn(exported: object, words: readonly string[]): Generator<[str
     else if (typeof member === 'object' && member !== null && path.length < 8) yield* handlersIn(member, path);
   }
 }
-
-const isIterable = (result: unknown): result is AsyncIterable<unknown> =>
-  typeof result === 'object' && result !== null && (Symbol.asyncIterator in result || Symbol.iterator in result);
 
 async function* run(handler: Handler, { fn, input, signal }: MockCall, protocol: Protocol): AsyncGenerator<unknown> {
   function fail(error: string | number, text?: string): never {

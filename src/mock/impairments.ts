@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Message } from '../model/message.ts';
 import type { Settings } from '../model/options.ts';
 import type { MockCall } from './behaviour.ts';
@@ -40,7 +40,7 @@ export function impaired(device: Device, settings: Settings): Device {
       if (signal.aborted) return;
       if (message.signal === 'end' || !isLost()) yield message;
       // A stream that never waits, and is all lost, must still let the stop frame in.
-      else await new Promise(setImmediate);
+      else await nextTurn();
     }
   };
 }

@@ -6,12 +6,12 @@ import type { Value } from '../model/value.ts';
 import { LONGEST_DURATION } from '../text/duration.ts';
 import { formatJson } from '../values/format-json.ts';
 import { show } from '../values/pattern/context.ts';
+import { each } from '../wire/iterables.ts';
 import {
   type Answering,
   answersEach,
   type Behaviour,
   Ending,
-  each,
   type MockCall,
   type MockContext,
   questionsOf,

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DeviceError } from '../model/errors.ts';
 import type { Protocol } from '../model/protocol.ts';
 import type { Value } from '../model/value.ts';
+import { each } from '../wire/iterables.ts';
 import {
   type Answering,
   type Behaviour,
-  each,
   type MockCall,
   type MockContext,
   questionsOf,

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AnnotatedMessage } from '../model/client.ts';
 import { DecodeError, type Fault } from '../model/errors.ts';
 import type { HttpHandler, HttpHead, HttpProtocol, HttpRequest, HttpResponse } from '../model/http.ts';
 import type { Message } from '../model/message.ts';
 import { Spans } from '../model/span.ts';
-import { each, type MockObserver } from './behaviour.ts';
+import { each } from '../wire/iterables.ts';
+import type { MockObserver } from './behaviour.ts';
 import type { Device } from './device.ts';
 
 /** Reads one piece of a response back, for its spans. */
@@ -79,7 +81,7 @@ export function serveHttp(device: Device, protocol: HttpProtocol, observer: Mock
           observer.message?.(annotateAnswer(protocol, next.value, head, bytes));
           yield bytes;
           // A stream that never waits must still let other clients in.
-          if (next.value.kind === 'stream') await new Promise(setImmediate);
+          if (next.value.kind === 'stream') await nextTurn();
         }
       } finally {
         await answers.return(undefined);

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Link } from '../model/link.ts';
 import type { Message } from '../model/message.ts';
 import type { StreamProtocol } from '../model/protocol.ts';
@@ -91,7 +92,7 @@ class LinkServer {
     const delimited = packetsDelimit && this.link.packets;
     if (delimited && chunk.length === 0) this.takeEmptyRequest(true);
     clearTimeout(this.silence);
-    if (isShared && queue.length > 0 && this.startsAfresh(chunk)) this.abandon(queue.takeUntil(queue.end).length);
+    if (isShared && queue.length > 0 && this.startsAfresh(chunk)) this.abandon(queue.takeAll().length);
     this.lastHeard = performance.now();
     queue.push(chunk);
     this.readRequests(delimited);
@@ -167,7 +168,7 @@ class LinkServer {
   /** Reads no more, and closes once the answers that are due have gone. */
   private hangUp(): void {
     this.link.stream.removeAllListeners('data');
-    this.queue.takeUntil(this.queue.end);
+    this.queue.takeAll();
     this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSING_TIME)));
   }
 
@@ -211,7 +212,7 @@ class LinkServer {
       const hasRoom = this.send({ ...message, id: call.request.id });
       if (!hasRoom) await once(this.link.stream, 'drain', { signal }).catch(() => {});
       // A stream that never waits must still let the stop frame in.
-      else if (message.kind === 'stream') await new Promise(setImmediate);
+      else if (message.kind === 'stream') await nextTurn();
     }
     this.running.delete(call);
     this.conversation.forget(call.request);

@@ -1,3 +1,4 @@
+import { ValueError } from './errors.ts';
 import type { OptionTable, OptionValues } from './options.ts';
 import { settingsOf } from './options.ts';
 
@@ -31,4 +32,9 @@ export const DEFAULT_LIMITS: Limits = settingsOf().read(limitOptions);
 /** The hint for an error that a limit caused. */
 export function limitHint(name: keyof Limits): string {
   return `If that is intended, raise --${name}.`;
+}
+
+/** The refusal to encode a message of `length` bytes. */
+export function oversizeError(length: number, most: number): ValueError {
+  return new ValueError(`${length} bytes pass the limit of ${most}`, { hint: limitHint('max-message-size') });
 }

@@ -1,15 +1,13 @@
 import { Deadline, timeoutError } from '../client/deadline.ts';
 import { clientOptions } from '../client/options.ts';
-import { RpccError } from '../model/errors.ts';
+import { DecodeError, RpccError } from '../model/errors.ts';
 import type { HttpRequest, HttpResponse } from '../model/http.ts';
-import { limitHint, limitOptions } from '../model/limits.ts';
+import { limitOptions } from '../model/limits.ts';
 import type { Settings } from '../model/options.ts';
 import { dialHttp } from '../transports/http/dial.ts';
 import { redactUrl } from '../transports/url.ts';
-
-async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
-  yield bytes;
-}
+import { collectBody } from '../wire/http-reply.ts';
+import { each } from '../wire/iterables.ts';
 
 /** Fetches a document that belongs to a schema: whole, within the time-out and the size limit. */
 export async function fetchDocument(
@@ -25,16 +23,10 @@ export async function fetchDocument(
 
   async function fetchWhole(signal: AbortSignal): Promise<HttpResponse> {
     const { status, headers, body } = await transport.send(request, signal);
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of body) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > limits['max-message-size']) {
-        throw new RpccError('usage', `${name} is too large`, { hint: limitHint('max-message-size') });
-      }
-    }
-    return { status, headers, body: once(Buffer.concat(chunks)) };
+    const whole = await collectBody(body, limits).catch((error: unknown) => {
+      throw error instanceof DecodeError ? new RpccError('usage', `${name} is too large`, { hint: error.hint }) : error;
+    });
+    return { status, headers, body: each([whole]) };
   }
 
   try {

@@ -11,6 +11,16 @@ export class ByteQueue {
     return this.end - this.start;
   }
 
+  /** A view of the bytes, which stay in the queue. */
+  get queued(): Buffer {
+    return this.bytes.subarray(this.start, this.end);
+  }
+
+  /** How many bytes have been taken so far. */
+  get position(): number {
+    return this.origin + this.start;
+  }
+
   push(chunk: Uint8Array): void {
     if (this.end + chunk.length > this.bytes.length) {
       const { length } = this;
@@ -30,5 +40,9 @@ export class ByteQueue {
     const taken = this.bytes.subarray(this.start, end);
     this.start = end;
     return taken;
+  }
+
+  takeAll(): Buffer {
+    return this.takeUntil(this.end);
   }
 }

@@ -59,7 +59,7 @@ export function wholeBody(limits: Limits, read: (body: Buffer) => Message): Body
       body.push(chunk);
       return [];
     },
-    end: (): Message[] => [read(body.takeUntil(body.end))],
+    end: (): Message[] => [read(body.takeAll())],
   };
 }
 
@@ -70,5 +70,5 @@ export async function collectBody(chunks: AsyncIterable<Uint8Array>, limits: Lim
     refuseOversize(body.length + chunk.length, limits);
     body.push(chunk);
   }
-  return body.takeUntil(body.end);
+  return body.takeAll();
 }

@@ -135,7 +135,7 @@ export class FormGuess {
   }
 
   private get input(): Buffer {
-    return this.held.bytes.subarray(this.held.start, this.held.end);
+    return this.held.queued;
   }
 
   private probeHeld(): Guess | undefined {

@@ -43,8 +43,7 @@ export class HalfExchange {
     if (this.from === 'device' && this.fn?.deviceStreams && !this.encoding) return this.readResponse(data, isLast);
     if (!isLast) return [];
     this.unpack();
-    const { bytes, start, end } = this.body;
-    const body = bytes.subarray(start, end);
+    const body = this.body.queued;
     return this.from === 'client' ? this.readRequest(body) : this.readResponse(body, true);
   }
 
@@ -59,7 +58,7 @@ export class HalfExchange {
     const secrets = protocol.secrets ?? [];
     const notes = this.isHeadShown ? [] : this.head.lines.map((line) => hideInText(line, secrets));
     this.isHeadShown = true;
-    const base = (body.origin + body.start) * 8;
+    const base = body.position * 8;
     const found = this.spans?.list.splice(0) ?? [];
     if (this.spans?.unescaped) return { bytes: this.spans.unescaped, spans: found, notes };
     const spans = found
@@ -77,7 +76,7 @@ export class HalfExchange {
     const unpacked = new ByteQueue();
     try {
       const unpack = encoding === 'br' ? brotliDecompressSync : unzipSync;
-      unpacked.push(unpack(body.bytes.subarray(body.start, body.end), { maxOutputLength }));
+      unpacked.push(unpack(body.queued, { maxOutputLength }));
     } catch (cause) {
       if (!(cause instanceof RangeError))
         throw new DecodeError(`the body is not ${quote(encoding)}: ${messageOf(cause)}`, 0);

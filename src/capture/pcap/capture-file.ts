@@ -71,7 +71,7 @@ export class CaptureFile implements CaptureReader {
     const { queue } = this;
     queue.push(bytes);
     while (queue.length >= BLOCK_OVERHEAD) {
-      const rest = queue.bytes.subarray(queue.start, queue.end);
+      const rest = queue.queued;
       const isBlock = this.kind ? this.kind === 'pcapng' : rest.readUInt32LE() === BLOCK.section;
       const used = isBlock ? this.readBlock(rest) : this.kind ? this.readRecord(rest) : this.readHeader(rest);
       if (used === 0) return;
@@ -82,13 +82,9 @@ export class CaptureFile implements CaptureReader {
   end(): void {
     if (this.queue.length === 0) return;
     throw this.output.fault(
-      `the capture was cut after ${count(this.packets, 'whole packet')}, at byte ${this.position}`,
+      `the capture was cut after ${count(this.packets, 'whole packet')}, at byte ${this.queue.position}`,
       'Its writer was stopped, or the copy is incomplete. All packets before the cut were read.',
     );
-  }
-
-  private get position(): number {
-    return this.queue.origin + this.queue.start;
   }
 
   private u16(bytes: Buffer, at: number): number {
@@ -100,7 +96,7 @@ export class CaptureFile implements CaptureReader {
   }
 
   private damaged(reason: string, hint = 'All packets before it were read.'): Error {
-    return this.output.fault(`the capture is damaged at byte ${this.position}: ${reason}`, hint);
+    return this.output.fault(`the capture is damaged at byte ${this.queue.position}: ${reason}`, hint);
   }
 
   private checkLength(length: number): void {

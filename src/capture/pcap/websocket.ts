@@ -62,13 +62,9 @@ export class Payload {
     }
   }
 
-  private get queued(): Buffer {
-    return this.queue.bytes.subarray(this.queue.start, this.queue.end);
-  }
-
   private bePlain(): void {
     this.state = 'plain';
-    if (this.queue.length > 0) this.sink.give(this.queue.takeUntil(this.queue.end), this.time, false);
+    if (this.queue.length > 0) this.sink.give(this.queue.takeAll(), this.time, false);
   }
 
   private lose(reason: string, hint?: string): false {
@@ -78,7 +74,7 @@ export class Payload {
   }
 
   private readHandshake(): void {
-    const { queued } = this;
+    const { queued } = this.queue;
     const start = queued.toString('latin1', 0, OPENINGS.device.length);
     const side = start[0] === 'G' ? 'client' : 'device';
     const end = queued.indexOf('\r\n\r\n', Math.max(0, this.searched - 3));
@@ -94,7 +90,7 @@ export class Payload {
 
   /** Returns whether a whole frame was there. */
   private readFrame(): boolean {
-    const { queued } = this;
+    const { queued } = this.queue;
     const [first = 0, second = 0] = queued;
     const short = second & 0x7f;
     const maskAt = short === 127 ? 10 : short === 126 ? 4 : 2;

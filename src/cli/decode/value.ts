@@ -110,7 +110,7 @@ async function decodeOne(
       hint: limitHint('max-message-size'),
     });
   }
-  const bytes = queue.takeUntil(queue.end);
+  const bytes = queue.takeAll();
   try {
     const { value, end } = printer.codec.decode(bytes, 0, bytes.length);
     if (end < bytes.length) {
@@ -144,7 +144,7 @@ async function decodeMany(
     let text = '';
     try {
       for (; queue.length > 0 && left > 0; left--) {
-        const offset = queue.origin + queue.start;
+        const offset = queue.position;
         const { value, end } = printer.codec.decode(queue.bytes, queue.start, queue.end);
         if (end === queue.start)
           throw new RpccError('usage', 'values of this type have no bytes, so --many cannot count them');
@@ -157,8 +157,8 @@ async function decodeMany(
       if (!(error instanceof DecodeError)) throw error;
       needed = queue.length + 1 + (queue.length >> 14) * 4096;
       if (error.incomplete && !isEnd) return;
-      const offset = queue.origin + queue.start;
-      printer.fail(queue.takeUntil(queue.end), offset, error.shift(queue.origin));
+      const offset = queue.position;
+      printer.fail(queue.takeAll(), offset, error.shift(queue.origin));
     }
   }
 

@@ -2,8 +2,7 @@ import { parse } from 'node:path';
 import { ByteReader } from '../../layout/byte-reader.ts';
 import type { Codec, Decoded } from '../../model/codec.ts';
 import type { Contract, Dialect, LoadContext } from '../../model/dialect.ts';
-import { ValueError } from '../../model/errors.ts';
-import { type Limits, limitHint } from '../../model/limits.ts';
+import { type Limits, oversizeError } from '../../model/limits.ts';
 import { allFunctions } from '../../model/schema.ts';
 import type { Source } from '../../model/source.ts';
 import type { Spans } from '../../model/span.ts';
@@ -26,7 +25,7 @@ function jsonCodec(type: Type, limits: Limits): Codec {
       const bytes = Buffer.from(writeJson(type, value));
       const most = limits['max-message-size'];
       if (bytes.length <= most) return bytes;
-      throw new ValueError(`${bytes.length} bytes pass the limit of ${most}`, { hint: limitHint('max-message-size') });
+      throw oversizeError(bytes.length, most);
     },
     decode(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded {
       const json = new JsonReader(new ByteReader(bytes, start, end, limits));

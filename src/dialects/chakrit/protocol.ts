@@ -2,7 +2,7 @@ import { ByteReader } from '../../layout/byte-reader.ts';
 import { type Codec, decodeExactly } from '../../model/codec.ts';
 import { DecodeError, type Fault } from '../../model/errors.ts';
 import type { BodyReader, HttpCall, HttpHead, HttpProtocol, HttpRequest } from '../../model/http.ts';
-import { type Limits, limitHint } from '../../model/limits.ts';
+import type { Limits } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Spans } from '../../model/span.ts';
@@ -10,7 +10,7 @@ import type { StructType, Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { asBuffer } from '../../text/hex.ts';
 import { formatAnyJson, jsonString } from '../../values/format-json.ts';
-import { ByteQueue } from '../../wire/byte-queue.ts';
+import { wholeBody } from '../../wire/http-reply.ts';
 import { JsonReader } from '../../wire/json-reader.ts';
 import { JsonDecoder } from './decoder.ts';
 import { ANY } from './types.ts';
@@ -75,20 +75,7 @@ export class ChakritProtocol implements HttpProtocol {
   }
 
   readResponse(fn: RpcFunction, { status }: HttpHead, spans?: Spans): BodyReader {
-    const body = new ByteQueue();
-    const most = this.limits['max-message-size'];
-    return {
-      push(chunk: Uint8Array): Message[] {
-        if (body.length + chunk.length > most) {
-          throw new DecodeError(`the reply passes the limit of ${most} bytes`, most * 8, {
-            hint: limitHint('max-message-size'),
-          });
-        }
-        body.push(chunk);
-        return [];
-      },
-      end: (): Message[] => [this.answer(fn, status, body.takeUntil(body.end), spans)],
-    };
+    return wholeBody(this.limits, (body) => this.answer(fn, status, body, spans));
   }
 
   writeHead(first: Message): HttpHead {

@@ -31,7 +31,7 @@ function streamReader(cut: Cutter, limits: Limits): BodyReader {
     try {
       if (failure) throw failure;
       for (let message = cut(queue, isLast); message; message = cut(queue, isLast)) messages.push(message);
-      refuseOversize(queue.length, limits, queue.origin + queue.start);
+      refuseOversize(queue.length, limits, queue.position);
     } catch (error) {
       if (messages.length === 0 || isLast) throw error;
       failure = error;
@@ -52,10 +52,10 @@ export function jsonLinesReader(fn: RpcFunction, limits: Limits, spans?: Spans):
   let searched = 0;
   const lines = streamReader((queue, isLast) => {
     while (queue.length > 0) {
-      const found = queue.bytes.subarray(queue.start, queue.end).indexOf(NEWLINE, searched);
+      const found = queue.queued.indexOf(NEWLINE, searched);
       searched = found < 0 ? queue.length : 0;
       if (found < 0 && !isLast) break;
-      const origin = queue.origin + queue.start;
+      const origin = queue.position;
       const line = queue.takeUntil(found < 0 ? queue.end : queue.start + found + 1);
       if (line.every((byte) => byte <= 0x20)) continue;
       return { kind: 'stream', from: 'device', fn, values: readJson(line, limits, spans, origin) };

@@ -1,10 +1,11 @@
 import { DecodeError, type Fault } from '../../model/errors.ts';
 import type { BodyReader, HttpCall, HttpHead, HttpProtocol, HttpRequest } from '../../model/http.ts';
-import { type Limits, limitHint } from '../../model/limits.ts';
+import type { Limits } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Spans } from '../../model/span.ts';
 import { decodeUtf8 } from '../../text/utf8.ts';
+import { wholeBody } from '../../wire/http-reply.ts';
 import type { Command } from './commands.ts';
 import type { Input, PlainMessages } from './messages.ts';
 
@@ -77,24 +78,8 @@ export function plainHttp(
       headers: [['content-type', contentType]],
       body: messages.encode({ kind: 'request', from: 'client', fn, values }) ?? new Uint8Array(),
     }),
-    readResponse(fn: RpcFunction, { status }: HttpHead, spans?: Spans): BodyReader {
-      const chunks: Uint8Array[] = [];
-      const most = limits['max-message-size'];
-      let length = 0;
-      return {
-        push(chunk: Uint8Array): Message[] {
-          length += chunk.length;
-          if (length > most) {
-            throw new DecodeError(`the body passes the limit of ${most} bytes`, most * 8, {
-              hint: limitHint('max-message-size'),
-            });
-          }
-          chunks.push(chunk);
-          return [];
-        },
-        end: () => [replyIn(Buffer.concat(chunks), fn, status, spans)],
-      };
-    },
+    readResponse: (fn: RpcFunction, { status }: HttpHead, spans?: Spans): BodyReader =>
+      wholeBody(limits, (body) => replyIn(body, fn, status, spans)),
     readRequest({ method, url, body }: HttpRequest, spans?: Spans): Omit<HttpCall, 'base'> | undefined {
       if (method !== 'POST') return undefined;
       // A union's tag says more than a URL, in which a name may stand by chance.

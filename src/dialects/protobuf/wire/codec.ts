@@ -1,8 +1,7 @@
 import { ByteReader } from '../../../layout/byte-reader.ts';
 import { ByteWriter } from '../../../layout/byte-writer.ts';
 import type { Codec, Decoded } from '../../../model/codec.ts';
-import { ValueError } from '../../../model/errors.ts';
-import { type Limits, limitHint } from '../../../model/limits.ts';
+import { type Limits, oversizeError } from '../../../model/limits.ts';
 import type { Spans } from '../../../model/span.ts';
 import type { Fields, Value } from '../../../model/value.ts';
 import { MessageDecoder } from './decoder.ts';
@@ -25,7 +24,7 @@ export function createCodec(item: Item, limits: Limits): Codec {
       else item.write(writer, value);
       const most = limits['max-message-size'];
       if (writer.length <= most) return writer.finish();
-      throw new ValueError(`${writer.length} bytes pass the limit of ${most}`, { hint: limitHint('max-message-size') });
+      throw oversizeError(writer.length, most);
     },
     decode(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded {
       const reader = new ByteReader(bytes, start, end, limits);

@@ -1,5 +1,4 @@
-import { ValueError } from '../../../model/errors.ts';
-import { limitHint } from '../../../model/limits.ts';
+import { oversizeError } from '../../../model/limits.ts';
 import type { Int } from '../../../model/value.ts';
 import { MOST_BYTES } from './bit-reader.ts';
 
@@ -17,9 +16,7 @@ export class BitWriter {
   skip(bits: number): number {
     const length = Math.ceil((this.position + bits) / 8);
     if (length > this.mostBytes) {
-      throw new ValueError(`${length} bytes pass the limit of ${this.mostBytes}`, {
-        hint: limitHint('max-message-size'),
-      });
+      throw oversizeError(length, this.mostBytes);
     }
     if (length > this.bytes.length) {
       const larger = new Uint8Array(Math.max(length, this.bytes.length * 2));
