@@ -45,3 +45,9 @@ test.runIf(existsSync('/dev/full'))('a full disk under standard output is an err
   closeSync(full);
   expect({ status, stderr }).toEqual({ status: 2, stderr: 'error: cannot write standard output: the disk is full\n' });
 });
+
+test('a device with an embedded definition needs nothing but its URL', async () => {
+  const [url] = await startRpcc(['--demo', 'mock', '--listen', 'tcp://:0']).until(/^tcp:\S+(?=\n)/);
+  const result = await rpcc(['--url', url, 'math', 'add', '3', '7'], { cwd: tempFolder() });
+  expect(result).toMatchObject({ status: 0, stdout: 'sum: 10 (0xa)\n', stderr: '' });
+});

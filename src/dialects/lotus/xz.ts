@@ -1,3 +1,4 @@
+import * as xz from 'xz-decompress';
 import { ByteWriter } from '../../layout/byte-writer.ts';
 import { VARINT } from '../../layout/int-forms.ts';
 import { RpccError } from '../../model/errors.ts';
@@ -53,12 +54,11 @@ export function packXz(data: Uint8Array): Buffer {
 
 /** Unpacks the .xz file that a device sent as its definition. */
 export async function unpackXz(packed: Uint8Array, limits: Limits): Promise<Buffer> {
-  const { XzReadableStream } = (await import('xz-decompress')).default;
   const most = limits['max-unpacked-size'];
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const chunk of new XzReadableStream(new Blob([packed]).stream())) {
+    for await (const chunk of new xz.XzReadableStream(new Blob([packed]).stream())) {
       size += chunk.length;
       if (size > most) break;
       chunks.push(chunk);
