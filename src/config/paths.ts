@@ -1,11 +1,20 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { RpccError } from '../model/errors.ts';
+import { attempt } from '../syntax/files.ts';
+
+export function workingFolder(): string {
+  const folder = attempt(() => process.cwd());
+  if (folder !== undefined) return folder;
+  throw new RpccError('usage', 'the working directory no longer exists', { hint: 'Change to one that does.' });
+}
 
 /** The shorter of a path's relative and absolute forms, for messages. */
 export function shortPath(path: string): string {
-  const absolute = resolve(path);
-  const fromHere = relative(process.cwd(), absolute) || '.';
+  const here = workingFolder();
+  const absolute = resolve(here, path);
+  const fromHere = relative(here, absolute) || '.';
   return fromHere.length < absolute.length ? fromHere : absolute;
 }
 

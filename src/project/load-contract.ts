@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import type { Configuration } from '../config/configuration.ts';
 import { PLAIN_PROTOCOL, schemaOptions } from '../config/options.ts';
 import { DIALECTS } from '../dialects/table.ts';
@@ -9,7 +9,7 @@ import type { HttpRequest, HttpResponse } from '../model/http.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import { wantsPlain } from '../protocols/plain/options.ts';
-import { fileError } from '../syntax/file-error.ts';
+import { createFile } from '../syntax/files.ts';
 import { readSource, type Warn } from '../syntax/read-source.ts';
 import { listOf } from '../text/wording.ts';
 import { isHttpUrl, isMockUrl } from '../transports/url.ts';
@@ -80,11 +80,7 @@ async function askDevice(entry: DialectEntry, loader: Loader): Promise<Source> {
     throw error;
   });
   if (fetching !== 'once' || schema === undefined) return { path: "the device's schema", text };
-  try {
-    writeFileSync(schema, text, { flag: 'wx' });
-  } catch (cause) {
-    throw fileError('write', schema, cause);
-  }
+  createFile(schema, text);
   return { path: schema, text };
 }
 

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { RpccError } from '../model/errors.ts';
 import { closest } from '../text/suggest.ts';
-import { messageOf } from '../text/wording.ts';
+import { codeOf, messageOf } from '../text/wording.ts';
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder',
@@ -10,6 +10,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EISDIR: 'it is a folder',
   EACCES: 'permission denied',
   EPERM: 'permission denied',
+  ELOOP: 'its symbolic links form a loop',
   EEXIST: 'it already exists',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
@@ -27,7 +28,7 @@ function similarFile(path: string): string | undefined {
 
 /** Words a failure of the file system. */
 export function fileError(action: 'read' | 'write', path: string, cause: unknown): RpccError {
-  const code = (cause as NodeJS.ErrnoException).code ?? '';
+  const code = codeOf(cause);
   const hint =
     code === 'EEXIST' ? 'Choose another name, or pass --force.' : code === 'ENOENT' ? similarFile(path) : undefined;
   return new RpccError('usage', `cannot ${action} ${path}: ${REASONS[code] ?? messageOf(cause)}`, { hint, cause });

@@ -14,3 +14,8 @@ export function listOf(names: readonly string[], conjunction: 'or' | 'and' = 'or
 export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown);
 }
+
+/** The code of a failure of the system or of a library, such as `ENOENT`; empty if it has none. */
+export function codeOf(cause: unknown): string {
+  return String((cause as NodeJS.ErrnoException | undefined)?.code ?? '');
+}

@@ -1,5 +1,6 @@
 import { RpccError } from '../model/errors.ts';
-import { codeOf, reasonOf } from './reasons.ts';
+import { codeOf } from '../text/wording.ts';
+import { reasonOf } from './reasons.ts';
 
 const CHECK_NETWORK = 'Check the address, and that the device is on and in the same network.';
 

@@ -1,5 +1,5 @@
 import { escapeText } from '../text/escape.ts';
-import { messageOf } from '../text/wording.ts';
+import { codeOf, messageOf } from '../text/wording.ts';
 
 const REASONS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
@@ -15,10 +15,6 @@ const REASONS: Readonly<Record<string, string>> = {
   EPIPE: 'the other end hung up',
   ETIMEDOUT: 'the host does not answer',
 };
-
-export function codeOf(cause: unknown): string {
-  return String((cause as NodeJS.ErrnoException | undefined)?.code ?? '');
-}
 
 /** A failure of the system or of a library, as the end of a message. */
 export function reasonOf(cause: unknown): string {

@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { configShape } from '../../src/config/config-shape.ts';
 import { SETTING_GROUPS } from '../../src/config/options.ts';
 import { cli } from '../support/in-process.ts';
-import { jsonLines, ROOT, tempFolder } from '../support/rpcc.ts';
+import { jsonLines, LAUNCHER, ROOT, tempFolder } from '../support/rpcc.ts';
 
 const BOARD = readFileSync(join(ROOT, 'config/demo/board.lrpc.yaml'), 'utf8');
 
@@ -35,6 +36,33 @@ test.each([
 ])('%s is found from a folder below, and its paths are relative to it', async (name, content) => {
   const folder = tempFolder({ [name]: content, 'x/package.json': '{"name": "no rpcc key"}' });
   expect((await settingsIn(join(folder, 'x'))).schema).toMatch(`../a/b.yaml from ../${name}:`);
+});
+
+test.skipIf(process.platform === 'win32').each([
+  ['gone.yaml', 'no such file or folder'],
+  ['rpcc.config.yaml', 'its symbolic links form a loop'],
+])('a config that is a link to %s is an error, and no other takes its place', async (target, reason) => {
+  const cwd = join(tempFolder({ 'rpcc.config.yaml': 'baud: 1', 'x/.rpccrc': 'baud: 2' }), 'x');
+  symlinkSync(target, join(cwd, 'rpcc.config.yaml'));
+  const { status, stderr } = await cli('config', { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringContaining(`cannot read rpcc.config.yaml: ${reason}`)]);
+});
+
+test('an empty package.json is no config, and a broken one with the key is an error', async () => {
+  const folder = tempFolder({
+    '.rpccrc': 'baud: 1',
+    'empty/package.json': '',
+    'cut/package.json': '{"rpcc": {"baud": 2',
+  });
+  expect((await settingsIn(join(folder, 'empty'))).baud).toMatch(/^1 from/);
+  expect((await cli('config', { cwd: join(folder, 'cut') })).stderr).toMatch(/^package.json:1:\d+: error/);
+});
+
+test.skipIf(process.platform === 'win32')('a working directory that was removed is named as the cause', async () => {
+  const cwd = tempFolder();
+  const script = 'rmdir "$PWD" && "$0" "$1" list';
+  const { status, stderr } = spawnSync('sh', ['-c', script, process.execPath, LAUNCHER], { cwd, encoding: 'utf8' });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('the working directory no longer exists')]);
 });
 
 test('every fault of a config is reported in one run, at its place', async () => {

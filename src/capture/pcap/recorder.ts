@@ -1,5 +1,6 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { fileError } from '../../syntax/file-error.ts';
+import { writing } from '../../syntax/files.ts';
 import type { Chunk } from '../chunk.ts';
 import {
   BLOCK,
@@ -66,18 +67,10 @@ export function createRecorder(path: string, { force }: { force: boolean }): Rec
   const interfaces = new Map<string, number>();
   let file: number | undefined;
 
-  function attempt(action: () => void): void {
-    try {
-      action();
-    } catch (cause) {
-      throw fileError('write', path, cause);
-    }
-  }
-
   function close(): void {
     const open = file;
     file = undefined;
-    if (open !== undefined) attempt(() => closeSync(open));
+    if (open !== undefined) writing(path, () => closeSync(open));
   }
 
   function append(bytes: Buffer): void {
@@ -110,9 +103,7 @@ export function createRecorder(path: string, { force }: { force: boolean }): Rec
     } while (at < bytes.length);
   }
 
-  attempt(() => {
-    file = openSync(path, force ? 'w' : 'wx');
-  });
+  file = writing(path, () => openSync(path, force ? 'w' : 'wx'));
   append(sectionBlock());
   // libpcap refuses a file without an interface, which a silent line would leave.
   interfaceOf({});

@@ -3,6 +3,7 @@ import { ByteWriter } from '../../layout/byte-writer.ts';
 import { type Limits, limitHint } from '../../model/limits.ts';
 import type { Side } from '../../model/message.ts';
 import { hexNumber } from '../../text/hex.ts';
+import { codeOf } from '../../text/wording.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 
 export interface PayloadSink {
@@ -139,7 +140,7 @@ export class Payload {
       // A copy, as a short result keeps all of zlib's buffer alive.
       return Buffer.from(bytes);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return this.tooLarge();
+      if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') return this.tooLarge();
       return this.lose('a compressed WebSocket message is damaged');
     }
   }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
 import { stringify } from 'yaml';
 import { CONFIG_NAME } from '../../config/find-config.ts';
@@ -6,7 +6,7 @@ import { SETTINGS, selectorOptions } from '../../config/options.ts';
 import { DIALECTS } from '../../dialects/table.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
-import { fileError } from '../../syntax/file-error.ts';
+import { createFile } from '../../syntax/files.ts';
 import { readSource } from '../../syntax/read-source.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { escapeText, quote } from '../../text/escape.ts';
@@ -76,11 +76,7 @@ export const init: Command = {
     const hints = Object.entries(PLACEHOLDERS).flatMap(([name, line]) => (name in saved ? [] : [`${line}\n`]));
     const body = Object.keys(saved).length > 0 ? stringify(saved, { lineWidth: 0 }) : '';
     const text = `# Keys are the names of rpcc's flags; rpcc config --help lists them.\n${body}${hints.join('')}`;
-    try {
-      writeFileSync(path, text, { flag: settings.read(runOptions).force ? 'w' : 'wx' });
-    } catch (cause) {
-      throw fileError('write', path, cause);
-    }
+    createFile(path, text, settings.read(runOptions).force);
     const named = words[0] ?? settings.entry('schema')?.value ?? settings.read(options).definition_url;
     if (typeof named === 'string' && !existsSync(named))
       warn({ severity: 'warning', message: `there is no file ${named} yet` });

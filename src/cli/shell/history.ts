@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Environment } from '../../config/configuration.ts';
+import { attempt } from '../../syntax/files.ts';
 
 export const HISTORY_SIZE = 1000;
 
@@ -11,16 +12,10 @@ export interface History {
   add(line: string): void;
 }
 
-/** A history that cannot be read or written is no reason to stop anyone working. */
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
-
-/** Each line is appended as it is typed, so that shells side by side lose nothing. */
+/**
+ * Each line is appended as it is typed, so that shells side by side lose nothing.
+ * A history that cannot be read or written is no reason to stop anyone working.
+ */
 export function openHistory(env: Environment): History {
   const folder = env.XDG_STATE_HOME || env.LOCALAPPDATA || join(env.HOME || homedir(), '.local/state');
   const path = join(folder, 'rpcc/history');

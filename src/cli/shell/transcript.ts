@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { Document, isCollection, type Node, parseDocument, visit } from 'yaml';
 import { type Fault, RpccError } from '../../model/errors.ts';
 import type { Protocol } from '../../model/protocol.ts';
@@ -6,7 +5,7 @@ import { functionLabel } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { shellWord } from '../../project/example.ts';
-import { fileError } from '../../syntax/file-error.ts';
+import { createFile } from '../../syntax/files.ts';
 import { formatJson } from '../../values/format-json.ts';
 import type { FinishedCall } from '../session.ts';
 
@@ -59,10 +58,6 @@ export function saveTranscript(
     .map((call) => stepOf(call, faults));
   if (steps.length === 0) throw new RpccError('usage', 'there is nothing to save: no call has been answered yet');
   const text = new Document({ steps }).toString({ flowCollectionPadding: false, lineWidth: 120 });
-  try {
-    writeFileSync(path, text, { flag: force ? 'w' : 'wx' });
-  } catch (cause) {
-    throw fileError('write', path, cause);
-  }
+  createFile(path, text, force);
   return steps.length;
 }

@@ -6,7 +6,7 @@ import { JUNIT_START } from '../../smoke/report/junit.ts';
 import { formatStepJson, formatStepLine } from '../../smoke/report/lines.ts';
 import { formatTapHead, formatTapPoint } from '../../smoke/report/tap.ts';
 import { type StepResult, summarise } from '../../smoke/result.ts';
-import { fileError } from '../../syntax/file-error.ts';
+import { writing } from '../../syntax/files.ts';
 import type { Terminal } from '../terminal.ts';
 
 export type ReportForm = 'text' | 'json' | 'tap';
@@ -64,25 +64,18 @@ function isReplaceable(path: string): boolean {
 
 /** Makes sure now that a report can go there, and gives the function that writes it. */
 export function reserveReport(path: string, force: boolean): (text: string) => void {
-  function writing<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (cause) {
-      throw fileError('write', path, cause);
-    }
-  }
-  if (!force && !writing(() => isReplaceable(path))) {
+  if (!force && !writing(path, () => isReplaceable(path))) {
     throw new RpccError('usage', `cannot write the report to ${path}: that file exists, and is no earlier report`, {
       hint: 'Put another name after --junit, or pass --force.',
     });
   }
   // Emptied at once, so that a run that is killed leaves no old pass behind.
-  const file = writing(() => {
+  const file = writing(path, () => {
     mkdirSync(dirname(path), { recursive: true });
     return openSync(path, 'w');
   });
   return (text: string): void =>
-    writing(() => {
+    writing(path, () => {
       writeFileSync(file, text);
       closeSync(file);
     });

@@ -7,10 +7,11 @@ import {
   type HttpResponse,
   headerValue,
 } from '../../model/http.ts';
+import { codeOf } from '../../text/wording.ts';
 import { nameOf } from '../address.ts';
 import type { TransportContext } from '../context.ts';
 import { dialError } from '../network-error.ts';
-import { codeOf, reasonOf } from '../reasons.ts';
+import { reasonOf } from '../reasons.ts';
 import { isHttpUrl } from '../url.ts';
 import { contentOf } from './body.ts';
 import {

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { RpccError } from '../../model/errors.ts';
+import { attempt } from '../../syntax/files.ts';
 import { escapeText } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
 import { reasonOf } from '../reasons.ts';
 import type { Line } from './line.ts';
-import { attempt, listPorts, portsHint } from './ports.ts';
+import { listPorts, portsHint } from './ports.ts';
 
 /** The programs that have the port open, as far as Linux lets this user see them. */
 function holdersOf(path: string): string[] {

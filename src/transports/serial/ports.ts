@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { attempt } from '../../syntax/files.ts';
 import { escapeText } from '../../text/escape.ts';
 import { listOf } from '../../text/wording.ts';
 
@@ -14,15 +15,6 @@ export interface PortInfo {
   readonly serialNumber?: string | undefined;
   readonly manufacturer?: string | undefined;
   readonly product?: string | undefined;
-}
-
-/** For looking around in the system, where anything may be missing, forbidden or just unplugged. */
-export function attempt<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
 }
 
 const attribute = (folder: string, name: string): string | undefined =>

@@ -5,13 +5,14 @@ import { RpccError } from '../../model/errors.ts';
 import type { Link, Listener } from '../../model/link.ts';
 import { settingsOf } from '../../model/options.ts';
 import { fileError } from '../../syntax/file-error.ts';
+import { attempt } from '../../syntax/files.ts';
+import { codeOf } from '../../text/wording.ts';
 import { closeAtOnce, createLink } from '../channel.ts';
 import type { TransportContext } from '../context.ts';
 import { lineOptions } from '../options.ts';
-import { codeOf, reasonOf } from '../reasons.ts';
+import { reasonOf } from '../reasons.ts';
 import { called, serialAddon } from './addon.ts';
 import { openOptionsOf } from './line.ts';
-import { attempt } from './ports.ts';
 import { serveLine } from './serve-line.ts';
 import { unixChannel } from './unix-channel.ts';
 

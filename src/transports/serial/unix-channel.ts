@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
+import { codeOf } from '../../text/wording.ts';
 import type { Channel, Done, Inbox } from '../channel.ts';
-import { codeOf } from '../reasons.ts';
 import { type Poller, serialAddon } from './addon.ts';
 
 const READABLE = 1;
