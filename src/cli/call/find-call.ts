@@ -4,14 +4,14 @@ import { schemaOrigin } from '../../project/load-contract.ts';
 import { quote } from '../../text/escape.ts';
 import { closest } from '../../text/suggest.ts';
 import type { Invocation } from '../command.ts';
-import { COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/table.ts';
 import { plainWords, runOptions } from '../flags.ts';
 
 /** The function that the words name. If they ask for help instead, prints it and gives undefined. */
 export async function findCall(invocation: Invocation): Promise<Target | undefined> {
   const { words, settings, project, out, flagNames } = invocation;
   const { help } = settings.read({ help: runOptions.help });
-  const commands = COMMANDS.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const commands = LISTED_COMMANDS.map(({ name }) => name);
   const origin = schemaOrigin(settings);
   const [first] = words;
   if (first?.startsWith('-')) plainWords([first], flagNames);

@@ -12,7 +12,7 @@ import { suggest } from '../../text/suggest.ts';
 import type { Command, Invocation } from '../command.ts';
 import { complete, wordsBeingTyped } from '../complete.ts';
 import { GLOBAL_OPTIONS, splitLine } from '../flags.ts';
-import { COMMANDS } from './table.ts';
+import { LISTED_COMMANDS } from './table.ts';
 
 const options = {
   line: { kind: 'text', describe: 'print the words that complete this command line; the scripts call this' },
@@ -67,7 +67,7 @@ async function completeLine(line: string, { env, out }: Invocation): Promise<voi
     if (!settings || !['file', 'built-in'].includes(schemaOrigin(settings) ?? '')) return undefined;
     return (await new Project(settings, quietly).contract().catch(unlessRefused))?.schema;
   }
-  const commands = COMMANDS.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const commands = LISTED_COMMANDS.map(({ name }) => name);
   const found = await complete(typed, partial, {
     schema,
     commands,

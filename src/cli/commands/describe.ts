@@ -9,11 +9,18 @@ import { describeKind } from '../../render/type-text.ts';
 import { escapeLines, escapeText, quote } from '../../text/escape.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Command, Invocation } from '../command.ts';
-import { exampleOf } from '../help/function-help.ts';
+import { exampleOf } from '../schema/example.ts';
 import { constantJson, functionJson, typeJson } from '../schema/json.ts';
-import { constantTable, fieldTable, formatId, keywordOf, memberTable, sizeOf } from '../schema/tables.ts';
+import {
+  constantTable,
+  fieldTable,
+  formatId,
+  keywordOf,
+  memberTable,
+  serviceSections,
+  sizeOf,
+} from '../schema/tables.ts';
 import type { Output } from '../terminal.ts';
-import { serviceSections } from './list.ts';
 
 function heading(
   name: string,

@@ -1,26 +1,8 @@
-import type { Contract } from '../../model/dialect.ts';
-import type { RpcFunction, Service } from '../../model/schema.ts';
 import { findTarget } from '../../project/find-function.ts';
-import { summaryOf } from '../../render/type-text.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Command, Invocation } from '../command.ts';
 import { constantJson, functionJson, typeJson } from '../schema/json.ts';
-import { constantTable, formatId, functionTable, typeTable } from '../schema/tables.ts';
-import type { Output } from '../terminal.ts';
-
-/** Each service of these functions, with its table. */
-export function serviceSections(functions: readonly RpcFunction[], contract: Contract, out: Output): string[] {
-  const services = new Map<Service, RpcFunction[]>();
-  for (const fn of functions) services.get(fn.service)?.push(fn) ?? services.set(fn.service, [fn]);
-  return [...services].map(([{ words, id, doc, builtIn }, members]) => {
-    const facts = [typeof id === 'number' && `id ${formatId(id)}`, builtIn && 'built in', summaryOf(doc)].filter(
-      Boolean,
-    );
-    const title =
-      `${out.style.bold(escapeText(words.join(' ')))}  ${out.style.dim(escapeText(facts.join(', ')))}`.trim();
-    return (words.length > 0 ? `${title}\n` : '') + functionTable(members, contract, out);
-  });
-}
+import { constantTable, serviceSections, typeTable } from '../schema/tables.ts';
 
 export const list: Command = {
   usage: '[SERVICE]',

@@ -85,3 +85,6 @@ export const COMMANDS: readonly CommandEntry[] = [
     import: async (): Promise<Command> => (await import('./init.ts')).init,
   },
 ];
+
+/** Those that help and completion offer. */
+export const LISTED_COMMANDS: readonly CommandEntry[] = COMMANDS.filter(({ hidden }) => !hidden);

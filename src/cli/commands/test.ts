@@ -12,7 +12,7 @@ import type { Command, Invocation } from '../command.ts';
 import { runOptions } from '../flags.ts';
 import { Session } from '../session.ts';
 import { Interrupted } from '../terminal.ts';
-import { Progress, reserveReport } from '../test/report.ts';
+import { ResultPrinter, reserveReport } from '../test/report.ts';
 
 const testOptions = {
   var: { kind: 'text', many: true, describe: 'name=value, for ${name} in the steps' },
@@ -95,13 +95,13 @@ async function testAll(boards: readonly Board[], invocation: Invocation): Promis
   for (const board of boards) runs.push(await prepare(board, invocation));
   const writeJunit = junit === undefined ? undefined : reserveReport(junit, settings.read(runOptions).force);
   const steps = runs[0]?.plans.reduce((sum, plan) => sum + plan.steps.length, 0) ?? 0;
-  const progress = new Progress(tap ? 'tap' : json ? 'json' : 'text', steps * runs.length, invocation);
+  const printer = new ResultPrinter(tap ? 'tap' : json ? 'json' : 'text', steps * runs.length, invocation);
   const ends = await Promise.allSettled(
-    runs.map((run, board) => perform(run, (index, result) => progress.add(board * steps + index, result))),
+    runs.map((run, board) => perform(run, (index, result) => printer.add(board * steps + index, result))),
   );
   for (const end of ends) if (end.status === 'rejected') throw end.reason;
-  progress.finish();
-  const { results } = progress;
+  printer.finish();
+  const { results } = printer;
   writeJunit?.(formatJunit(results));
   // A reader that leaves early interrupts with status 0, which must not hide a failure.
   return (signal.reason instanceof Interrupted && signal.reason.exitStatus) || exitStatusOf(results);

@@ -3,16 +3,13 @@ import { createDissector, type Dissector, TICK_MS } from '../../capture/dissect/
 import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import { limitOptions } from '../../model/limits.ts';
-import type { Protocol } from '../../model/protocol.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
 import { count } from '../../text/wording.ts';
 import type { Invocation } from '../command.ts';
 import type { Input } from './input.ts';
 import { FramePrinter } from './printer.ts';
+import { Sample } from './sample.ts';
 
-const SAMPLE_BYTES = 2048;
-/** A smaller share than this is taken for noise on the line. */
-const SUSPICIOUS_JUNK = 0.05;
 /** So much is decoded before the reader of the output is waited for. */
 const SLICE = 32_768;
 /** Frames that are cut in two must be among the first, or V8 optimises without them and has to start again. */
@@ -28,27 +25,6 @@ export async function contractToWatch({ project, settings }: Invocation): Promis
   const contract = await project.contract();
   await project.close();
   return contract;
-}
-
-/** The first bytes of the input, kept to find out what would decode them if little does. */
-export class Sample {
-  private readonly chunks: Chunk[] = [];
-  private room = SAMPLE_BYTES;
-
-  add(chunk: Chunk): void {
-    if (this.room <= 0) return;
-    this.chunks.push({ ...chunk, bytes: Buffer.from(chunk.bytes.subarray(0, this.room)) });
-    this.room -= chunk.bytes.length;
-  }
-
-  async advice(
-    protocol: Protocol,
-    { bytes, junkBytes }: FramePrinter,
-    invocation: Invocation,
-  ): Promise<string | undefined> {
-    if (junkBytes < bytes * SUSPICIOUS_JUNK) return undefined;
-    return (await import('./advice.ts')).adviseOn(this.chunks, protocol, invocation);
-  }
 }
 
 async function dissect(

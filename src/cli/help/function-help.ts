@@ -3,26 +3,18 @@ import type { Option, OptionTable } from '../../model/options.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import { type Field, typeName } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
-import { callWords, exampleCall } from '../../project/example.ts';
+import { callWords } from '../../project/example.ts';
 import { nextWords, shortName, type Target } from '../../project/find-function.ts';
 import { describeKind, describeMembers, describeRange, summaryOf } from '../../render/type-text.ts';
 import { listOf } from '../../text/wording.ts';
 import { isSkippable } from '../../values/check.ts';
 import { formatJson } from '../../values/format-json.ts';
 import { call } from '../commands/call.ts';
-import { COMMANDS } from '../commands/table.ts';
 import { GLOBAL_OPTIONS, RESERVED_FLAGS } from '../flags.ts';
+import { exampleOf, prefixFor } from '../schema/example.ts';
 import type { Output } from '../terminal.ts';
 import { MORE_FLAGS, pickOptions } from './command-help.ts';
 import { formatPage, type HelpPage, type Listing } from './page.ts';
-
-/** `call ` where the first word would be taken for a command. */
-const prefixFor = (words: string): string => (COMMANDS.some(({ name }) => name === words.split(' ')[0]) ? 'call ' : '');
-
-export function exampleOf(fn: RpcFunction, contract: Contract): string {
-  const example = exampleCall(fn, contract);
-  return prefixFor(example) + example;
-}
 
 function signatureOf(fn: RpcFunction): string {
   const returns = describeMembers(fn.returns);

@@ -2,9 +2,10 @@ import { RpccError } from '../../model/errors.ts';
 import { allFunctions } from '../../model/schema.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
 import type { Invocation } from '../command.ts';
-import { COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/table.ts';
+import { exampleOf } from '../schema/example.ts';
 import { MORE_FLAGS, pickOptions } from './command-help.ts';
-import { exampleOf, subcommandsOf } from './function-help.ts';
+import { subcommandsOf } from './function-help.ts';
 import { formatPage, type Listing } from './page.ts';
 
 const COMMON_FLAGS = [
@@ -47,7 +48,7 @@ async function schemaPart({ settings, project, warn }: Invocation): Promise<{ se
 
 export async function overviewHelp(invocation: Invocation): Promise<string> {
   const { services, examples } = await schemaPart(invocation);
-  const commands = COMMANDS.filter(({ hidden }) => !hidden).map(({ name, summary }) => [name, summary] as const);
+  const commands = LISTED_COMMANDS.map(({ name, summary }) => [name, summary] as const);
   return formatPage(
     {
       usage: ['SERVICE FUNCTION [ARG...]', 'COMMAND [ARG...]'],

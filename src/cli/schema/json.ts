@@ -5,7 +5,7 @@ import type { Fields } from '../../model/value.ts';
 import { definedFields } from '../../model/value.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatAnyJson, formatJson, jsonString } from '../../values/format-json.ts';
-import { exampleOf } from '../help/function-help.ts';
+import { exampleOf } from './example.ts';
 import { keywordOf } from './tables.ts';
 
 const fieldJson = ({ name, type, id, doc }: Field): Fields => definedFields({ name, type: typeName(type), id, doc });

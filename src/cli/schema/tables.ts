@@ -1,6 +1,6 @@
 import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
-import type { Constant, NamedType, RpcFunction } from '../../model/schema.ts';
+import type { Constant, NamedType, RpcFunction, Service } from '../../model/schema.ts';
 import { type Field, membersOf, type Type, typeName } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatScalar } from '../../render/scalar.ts';
@@ -9,8 +9,8 @@ import { describeKind, describeMembers, describeRange, describeSize, summaryOf }
 import { cutTo } from '../../render/width.ts';
 import { escapeText } from '../../text/escape.ts';
 import { formatJson } from '../../values/format-json.ts';
-import { exampleOf } from '../help/function-help.ts';
 import type { Output } from '../terminal.ts';
+import { exampleOf } from './example.ts';
 
 /** In an overview; `describe` shows all. */
 const WIDEST_CELL = 48;
@@ -101,4 +101,22 @@ export function memberTable(type: Type, out: Output): string {
   const isNumbered = !('identity' in type);
   const rows = type.members.map(({ name, value, doc }) => [name, isNumbered ? String(value) : '', summaryOf(doc)]);
   return table(['name', 'value', 'about'], rows, out);
+}
+
+/** Each service of these functions, with its table. */
+export function serviceSections(functions: readonly RpcFunction[], contract: Contract, out: Output): string[] {
+  const services = new Map<Service, RpcFunction[]>();
+  for (const fn of functions) {
+    const members = services.get(fn.service) ?? [];
+    members.push(fn);
+    services.set(fn.service, members);
+  }
+  return [...services].map(([{ words, id, doc, builtIn }, members]) => {
+    const facts = [typeof id === 'number' && `id ${formatId(id)}`, builtIn && 'built in', summaryOf(doc)].filter(
+      Boolean,
+    );
+    const title =
+      `${out.style.bold(escapeText(words.join(' ')))}  ${out.style.dim(escapeText(facts.join(', ')))}`.trim();
+    return (words.length > 0 ? `${title}\n` : '') + functionTable(members, contract, out);
+  });
 }

@@ -3,7 +3,7 @@ import { escapeText, quote } from '../../text/escape.ts';
 import { count } from '../../text/wording.ts';
 import { splitWords } from '../../text/words.ts';
 import type { Invocation } from '../command.ts';
-import { COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/table.ts';
 import { plainWords, runOptions, splitLine } from '../flags.ts';
 import { execute } from '../run.ts';
 import type { FinishedCall } from '../session.ts';
@@ -21,7 +21,7 @@ Tab completes. A stream runs while you type; Ctrl-C stops it.
 `;
 
 export const SHELL_COMMANDS: readonly string[] = [
-  ...COMMANDS.filter(({ name, hidden }) => !hidden && !OUTSIDE_ONLY.includes(name)).map(({ name }) => name),
+  ...LISTED_COMMANDS.map(({ name }) => name).filter((name) => !OUTSIDE_ONLY.includes(name)),
   ...['save', 'help', 'exit'],
 ];
 

@@ -12,7 +12,7 @@ import type { Terminal } from '../terminal.ts';
 export type ReportForm = 'text' | 'json' | 'tap';
 
 /** Prints results as they come, but in their order, so that profiles which run at once do not mix. */
-export class Progress {
+export class ResultPrinter {
   /** Those that have been printed. */
   readonly results: StepResult[] = [];
   private readonly waiting = new Map<number, StepResult>();
