@@ -8,7 +8,7 @@ import { type CaptureReader, Output } from './dumps/output.ts';
 import { textReader } from './dumps/text-forms.ts';
 import { CAPTURE_FORMS, type CaptureForm } from './forms.ts';
 
-export interface CaptureOptions {
+interface CaptureOptions {
   /** What errors call the input. */
   readonly name: string;
   /** One of `CAPTURE_FORMS`; guessed unless given. */
@@ -27,7 +27,7 @@ function checkForm(name: string): CaptureForm {
 }
 
 async function openReader(form: CaptureForm, output: Output, isGuessed: boolean): Promise<CaptureReader> {
-  if (form === 'raw') return { push: (bytes) => output.giveChunk({ bytes }), end() {} };
+  if (form === 'raw') return { push: (bytes) => output.giveChunk({ bytes }), end(): void {} };
   if (form === 'pcap') return (await import('./pcap/traffic.ts')).trafficReader(output);
   return textReader(form, output, isGuessed);
 }

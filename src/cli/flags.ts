@@ -30,7 +30,7 @@ export function withoutYielded(table: OptionTable, parameters: readonly { readon
   return Object.fromEntries(Object.entries(table).filter(([name]) => !names.has(name) || RESERVED_FLAGS.has(name)));
 }
 
-export interface SplitLine {
+interface SplitLine {
   readonly flags: Flags;
   /** All else as typed, unknown flags and `--` too. */
   readonly words: readonly string[];

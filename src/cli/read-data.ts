@@ -10,7 +10,7 @@ const STANDARD_INPUT = 'standard input';
 type Reader = Pick<Invocation, 'input' | 'signal' | 'warn'>;
 
 /** Standard input as it arrives. Ctrl-C ends the wait. */
-export async function* inputChunks({ input, signal }: Omit<Reader, 'warn'>): AsyncGenerator<Uint8Array> {
+async function* inputChunks({ input, signal }: Omit<Reader, 'warn'>): AsyncGenerator<Uint8Array> {
   try {
     yield* stream.addAbortSignal(signal, input() as stream.Readable);
   } catch (error) {

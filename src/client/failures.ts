@@ -21,7 +21,7 @@ function whatCame(heard: Uint8Array, total: number): string {
   return total === 0 ? '' : `; ${count(total, 'byte')} came:\n${showBytes(heard, MOST_BYTES_SHOWN)}`;
 }
 
-export interface Silence {
+interface Silence {
   readonly request: Message | undefined;
   readonly deadline: Deadline;
   readonly protocol: StreamProtocol;

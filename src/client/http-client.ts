@@ -11,7 +11,7 @@ import { endsCall } from '../wire/open-calls.ts';
 import { Deadline, timeoutError } from './deadline.ts';
 import { allMessages, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 
-export interface HttpClientOptions {
+interface HttpClientOptions {
   readonly protocol: HttpProtocol;
   readonly base: URL;
   readonly transport: { readonly send: HttpHandler; close(): void };

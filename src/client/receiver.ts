@@ -27,7 +27,7 @@ export interface ReceiverOwner {
   damaged(damage: Damage, sure: boolean): void;
 }
 
-export interface ReceiverOptions {
+interface ReceiverOptions {
   readonly protocol: StreamProtocol;
   readonly observer: ClientObserver;
   readonly echo: boolean;

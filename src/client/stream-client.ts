@@ -14,7 +14,7 @@ import { Switchboard, type SwitchboardOptions } from './switchboard.ts';
 /** The most that closing waits, in milliseconds. */
 const CLOSING_TIME = 500;
 
-export interface StreamClientOptions extends SwitchboardOptions {
+interface StreamClientOptions extends SwitchboardOptions {
   readonly timeout: number;
   readonly versionCheck: boolean;
   readonly resync: boolean;

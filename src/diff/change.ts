@@ -11,7 +11,7 @@ export interface Change {
 
 export type Report = (breaks: boolean, where: Documented, message: string) => void;
 
-export interface Pairing<T> {
+interface Pairing<T> {
   readonly kept: [old: T, now: T][];
   /** The name is new, but the place on the wire is that of one that went. */
   readonly renamed: [old: T, now: T][];

@@ -1,4 +1,5 @@
 import { allFunctions, functionLabel, type RpcFunction, type Schema, type Service } from '../model/schema.ts';
+import type { Documented } from '../model/type.ts';
 import { describeKind, describeMembers } from '../render/type-text.ts';
 import { formatJson } from '../values/format-json.ts';
 import { type Change, pairUp, type Report } from './change.ts';
@@ -88,7 +89,7 @@ function compareFacts(old: Schema, now: Schema, report: Report): void {
 /** What differs between two versions of a schema, the breaking changes first. */
 export function diffSchemas(old: Schema, now: Schema): Change[] {
   const changes = new Map<string, Change>();
-  const report: Report = (breaks, { location }, text): void => {
+  const report = (breaks: boolean, { location }: Documented, text: string): void => {
     const message = text.replace(/ {2,}/g, ' ');
     if (!changes.has(message)) changes.set(message, { breaks, message, location });
   };

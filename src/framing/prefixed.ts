@@ -40,7 +40,7 @@ export const VARINT_PREFIX: Prefix = {
     for (; rest >= 0x80; rest >>>= 7) groups.push((rest & 0x7f) | 0x80);
     return Uint8Array.of(...groups, rest);
   },
-  read(bytes, start, end) {
+  read(bytes: Uint8Array, start: number, end: number): ReturnType<Prefix['read']> {
     let length = 0;
     for (let at = start; at < end; at++) {
       const byte = bytes[at] as number;

@@ -25,7 +25,7 @@ const FORMS: Readonly<Record<Exclude<FramingName, 'none'>, Stuffing | Prefix>> =
   u32be: fixedPrefix(4, 'BE'),
 };
 
-export interface FramingChoice {
+interface FramingChoice {
   readonly framing?: string | undefined;
   readonly crc?: string | undefined;
 }

@@ -14,7 +14,7 @@ import { OpenCalls } from '../wire/open-calls.ts';
 import type { MockObserver } from './behaviour.ts';
 import type { Device } from './device.ts';
 
-export interface LinkServerOptions {
+interface LinkServerOptions {
   readonly device: Device;
   readonly protocol: StreamProtocol;
   /** Where the transport has packets, each is one message. */

@@ -48,11 +48,17 @@ export interface LoadContext {
   warn(diagnostic: Diagnostic): void;
 }
 
+/** A contract that suffices to ask a device for its schema, and the asking. */
+export interface SchemaQuery {
+  readonly contract: Contract;
+  fetch(device: Caller): Promise<string>;
+}
+
 export interface Dialect {
   /** Throws a SourceError that holds every fault. A built-in description gets an empty source. */
   load(source: Source, context: LoadContext): Contract | Promise<Contract>;
-  /** For devices that carry their own schema: a contract that suffices to ask for it, and the asking. */
-  fromDevice?(context: LoadContext): { readonly contract: Contract; fetch(device: Caller): Promise<string> };
+  /** For devices that carry their own schema. */
+  fromDevice?(context: LoadContext): SchemaQuery;
 }
 
 /** All that is known of a dialect before its code is loaded. Every start reads these, so keep them light. */

@@ -5,7 +5,7 @@ const EXIT_STATUS = { device: 1, decode: 1, usage: 2, value: 2, source: 2, conne
 
 export type ErrorCode = keyof typeof EXIT_STATUS;
 
-export interface ErrorDetails {
+interface ErrorDetails {
   /** What to do about it, in whole sentences. */
   readonly hint?: string | undefined;
   readonly cause?: unknown;
@@ -72,7 +72,7 @@ export class ValueError extends FieldError {
   }
 }
 
-export interface DecodeDetails extends ErrorDetails {
+interface DecodeDetails extends ErrorDetails {
   /** The bytes ended too soon; more of them might make a value. */
   readonly incomplete?: boolean;
 }

@@ -19,7 +19,7 @@ export interface Diagnostic {
   readonly hint?: string | undefined;
 }
 
-export interface Position {
+interface Position {
   /** From 1, like `column`. */
   readonly line: number;
   readonly column: number;

@@ -15,7 +15,7 @@ import { listOf } from '../text/wording.ts';
 import { isHttpUrl, isMockUrl } from '../transports/url.ts';
 import { namedDialect, recogniseDialect } from './choose-dialect.ts';
 
-export interface Loader {
+interface Loader {
   readonly settings: Configuration;
   readonly warn: Warn;
   /** Told of every file that is read. */

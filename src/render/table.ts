@@ -12,7 +12,7 @@ function columnWidths(rows: Rows): number[] {
 }
 
 /** Aligned columns with nothing between them but spaces. */
-export function formatColumns(rows: Rows): string[] {
+function formatColumns(rows: Rows): string[] {
   const widths = columnWidths(rows);
   const pad = (cell: string, column: number): string => padEnd(cell, widths[column] ?? 0);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());

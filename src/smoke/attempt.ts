@@ -24,7 +24,7 @@ export interface Bench {
   readonly signal: AbortSignal;
 }
 
-export interface Verdict {
+interface Verdict {
   readonly findings: readonly Finding[];
   /** The reply, or the last message of a stream. */
   readonly last?: Value | undefined;

@@ -72,7 +72,7 @@ function readExpect(node: YamlNode, fn: RpcFunction, isStream: boolean, context:
   const { substitution } = context;
   const patterns: PatternContext = {
     ...context,
-    input(part, type, quoting): unknown {
+    input(part: YamlNode, type: Type, quoting?: (text: string) => string): unknown {
       const { standIns } = substitution;
       const input = substitution.resolve(type, substitution.mark(inputFromYaml(part)), { quoting });
       return substitution.standIns === standIns ? input : undefined;

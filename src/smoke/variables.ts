@@ -56,7 +56,7 @@ function typeOfItem(type: Type, index: number): Type {
   return (type.kind === 'tuple' && type.items[index]) || { kind: 'json' };
 }
 
-export interface ResolveOptions {
+interface ResolveOptions {
   /** Makes all that is put in text, and changes that. */
   readonly quoting?: ((text: string) => string) | undefined;
   /** Reads bytes that are written as `@file`. The `@` must be the file's own, and no variable's. */

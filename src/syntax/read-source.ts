@@ -7,7 +7,7 @@ import { fileError } from './file-error.ts';
 
 export type Warn = (diagnostic: Diagnostic) => void;
 
-export interface TextEncoding {
+interface TextEncoding {
   readonly name: 'utf-8' | 'utf-16le' | 'utf-16be';
   /** The length of the byte-order mark. */
   readonly skip: number;

@@ -36,7 +36,7 @@ export interface YamlMap {
   readonly location: Location;
 }
 
-export interface YamlOptions {
+interface YamlOptions {
   readonly limits: Limits;
   /** Of two equal keys the later one wins, as in PyYAML. Otherwise they are an error. */
   readonly allowRepeatedKeys?: boolean;

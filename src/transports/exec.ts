@@ -63,11 +63,11 @@ export async function dial(url: string): Promise<Link> {
     return {
       write: (bytes, done) => stdin.write(bytes, (error) => (error ? hangUp(error) : done())),
       setReading: (isReading) => (isReading ? stdout.resume() : stdout.pause()),
-      finish() {
+      finish(): Promise<unknown> {
         stdin.end();
         return atMost(GRACE_MS, exited);
       },
-      async release() {
+      async release(): Promise<void> {
         stdin.destroy();
         stdout.destroy();
         signalTree(child, 'SIGTERM');

@@ -11,7 +11,7 @@ interface End {
 function channelBetween(near: End, far: End, inbox: Inbox): Channel {
   near.inbox = inbox;
   return {
-    write(bytes, done) {
+    write(bytes: Buffer, done: Done): void {
       // As on a real line, the bytes are copied and come later, so that timers and signals get their turn.
       const copy = Buffer.from(bytes);
       setImmediate(() => {
@@ -20,7 +20,7 @@ function channelBetween(near: End, far: End, inbox: Inbox): Channel {
         else far.heldWrite = done;
       });
     },
-    setReading(isReading) {
+    setReading(isReading: boolean): void {
       near.isReading = isReading;
       if (!isReading || !near.heldWrite) return;
       process.nextTick(near.heldWrite);

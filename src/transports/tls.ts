@@ -6,7 +6,7 @@ import { readBytes, readSource } from '../syntax/read-source.ts';
 import { webOptions } from './options.ts';
 import { reasonOf } from './reasons.ts';
 
-export interface TlsOptions {
+interface TlsOptions {
   readonly ca?: string;
   readonly cert?: string;
   readonly key?: string;

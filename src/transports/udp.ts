@@ -23,7 +23,7 @@ function createPeer(name: string, channel: Pick<Channel, 'write' | 'release'>): 
   let inbox!: Inbox;
   const link = createLink(name, 'packets', (given) => {
     inbox = given;
-    return { ...channel, setReading() {} };
+    return { ...channel, setReading(): void {} };
   });
   return { link, inbox };
 }
@@ -106,7 +106,7 @@ export async function listen(url: string, context: TransportContext, onLink: (li
   socket.on('error', (cause) => context.warn?.(`cannot receive a datagram: ${reasonOf(cause)}`));
   return {
     url: urlOfListener(address, socket.address()),
-    close() {
+    close(): Promise<void> {
       for (const { inbox } of peers.values()) inbox.hangUp();
       closed ??= closeSocket(socket);
       return closed;

@@ -7,7 +7,7 @@ import type { Link, Listener } from '../model/link.ts';
 import { quote } from '../text/escape.ts';
 import { codeOf } from '../text/wording.ts';
 import { addressToDial, addressToListen, nameOf, urlOfPeer } from './address.ts';
-import { createLink } from './channel.ts';
+import { createLink, type Done } from './channel.ts';
 import type { TransportContext } from './context.ts';
 import { configuredHeaders, groupHeaders, withBasicAuth, withoutUser } from './http/headers.ts';
 import { createWebServer } from './http/server.ts';
@@ -48,12 +48,12 @@ function linkOver(socket: WebSocket, name: string, limits: Limits): Link {
       inbox.hangUp(PLAIN_CLOSE_CODES.has(code) ? undefined : closedWith(code, reason)),
     );
     return {
-      write(bytes, done) {
+      write(bytes: Buffer, done: Done): void {
         // While the far end closes, its last messages and its reason are still on their way.
         if (socket.readyState === WebSocket.OPEN) socket.send(bytes, done);
       },
       setReading: (isReading) => (isReading ? socket.resume() : socket.pause()),
-      finish() {
+      finish(): Promise<unknown> {
         socket.close(NORMAL_CLOSURE);
         return atMost(CLOSE_WAIT_MS, eventOf(socket, 'close'));
       },

@@ -9,7 +9,7 @@ import { Bare, describeInput, pairsOf, textOf } from './input.ts';
 import * as scalars from './scalars.ts';
 import { refuse } from './scalars.ts';
 
-export interface CheckOptions {
+interface CheckOptions {
   readonly limits?: Limits;
   /** Lets bytes be given as `@file`. */
   readonly readFile?: ((path: string) => Uint8Array) | undefined;

@@ -3,7 +3,7 @@ import { RpccError } from '../../src/model/errors.ts';
 import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 import { toHex } from '../../src/text/hex.ts';
 
-export async function* inPieces(bytes, sizes = [bytes.length]) {
+async function* inPieces(bytes, sizes = [bytes.length]) {
   for (let at = 0, turn = 0; at < bytes.length; turn++) {
     const size = sizes[turn % sizes.length];
     yield bytes.subarray(at, at + size);

@@ -23,7 +23,7 @@ const TYPED_ARRAYS = {
 };
 
 /** Loads one of the peer's packages. */
-export const requireBare = (name) => createRequire(join(nodeWith('bare-ts', PACKAGES), 'package.json'))(name);
+const requireBare = (name) => createRequire(join(nodeWith('bare-ts', PACKAGES), 'package.json'))(name);
 
 /** The exports of the code that bare-ts generates. Only types that no other uses get `encodeX` and `decodeX`. */
 export function generateBare(schema, { legacy = false } = {}) {

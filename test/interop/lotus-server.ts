@@ -53,7 +53,7 @@ function etlHeaders(suite) {
 }
 
 /** Gives `{schema, program}`. With no argument the program serves its standard input and output. */
-export function buildLotusServer(release = '1.0.0') {
+function buildLotusServer(release = '1.0.0') {
   needTool('g++');
   const { firmware, suite } = RELEASES[release];
   const [schema, code, host] = [`${firmware}.lrpc.yaml`, `${firmware}.cpp`, 'host.hpp'].map((name) =>

@@ -1,5 +1,5 @@
 /** The time at the start of a log line. */
-export interface Stamp {
+interface Stamp {
   /** In seconds, as a chunk has it. */
   readonly time: number | undefined;
   readonly rest: string;

@@ -3,7 +3,7 @@ import { type Groups, readGroups } from './plain-hex.ts';
 /** Whether a group shows its bytes in their order, or is a little-endian number. */
 export type WordOrder = 'as-written' | 'swapped';
 
-export interface TextRow extends Groups {
+interface TextRow extends Groups {
   readonly text: string;
   /** Known where the text fits only one order. */
   readonly order: WordOrder | undefined;

@@ -29,12 +29,12 @@ export function textReader(form: TextForm, output: Output, isGuessed: boolean): 
   const lines = new LineSplitter(READERS[form](output, isGuessed), output);
   let hasWords = false;
   return {
-    push(bytes) {
+    push(bytes: Uint8Array): void {
       const text = transcoder.convert(bytes);
       hasWords ||= text.some((byte) => byte > 0x20);
       lines.push(text);
     },
-    end() {
+    end(): void {
       lines.push(transcoder.convert());
       lines.end();
       if (!output.isEmpty || !hasWords || output.isUnderstood) return;

@@ -5,7 +5,7 @@ import { closeSoon, keepOpen, type Port } from './keep-open.ts';
 import { SharedLine } from './shared-line.ts';
 import { type Watcher, watch } from './watcher.ts';
 
-export interface ProxyOptions {
+interface ProxyOptions {
   readonly device: Port;
   /** Each client gets a connection of its own to the device. Otherwise all share one line, which stays open. */
   readonly connectsPerClient: boolean;

@@ -1,5 +1,5 @@
 /** Where one direction of a connection goes once it is in order. */
-export interface StreamSink {
+interface StreamSink {
   data(bytes: Buffer, time: number | undefined): void;
   /** The capture lacks `size` bytes here. */
   gap(size: number): void;

@@ -118,7 +118,7 @@ export function trafficReader(output: Output): CaptureReader {
   const file = new CaptureFile(output, (packet) => traffic.take(packet));
   return {
     push: (bytes) => file.push(bytes),
-    end() {
+    end(): void {
       const fault = traffic.end();
       // Whatever else is missing at the end of a cut file follows from the cut.
       file.end();

@@ -6,7 +6,7 @@ import { hexNumber } from '../../text/hex.ts';
 import { codeOf } from '../../text/wording.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 
-export interface PayloadSink {
+interface PayloadSink {
   give(bytes: Uint8Array, time: number | undefined, isMessage: boolean): void;
   /** The handshake shows who is speaking. */
   identify(side: Side): void;

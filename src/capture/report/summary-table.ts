@@ -5,7 +5,7 @@ import { escapeText } from '../../text/escape.ts';
 import { count } from '../../text/wording.ts';
 import type { FunctionSummary } from './summary.ts';
 
-export interface Report {
+interface Report {
   readonly bytes: number;
   readonly junkBytes: number;
   readonly functions: readonly FunctionSummary[];

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Chunk } from '../../capture/chunk.ts';
 import { createDissector } from '../../capture/dissect/dissector.ts';
+import type { Frame } from '../../capture/dissect/frame.ts';
 import { DIALECTS } from '../../dialects/table.ts';
 import { CRC_NAMES } from '../../framing/crc.ts';
 import { FRAMING_NAMES } from '../../framing/options.ts';
@@ -32,7 +33,7 @@ async function fitOf(protocol: Protocol, sample: readonly Chunk[], limits: Limit
   const bytes = { decoded: 0, recognised: 0, all: 0 };
   const dissector = await createDissector(protocol, limits, {
     annotate: false,
-    emit(frame) {
+    emit(frame: Frame): void {
       const { length } = frame.place;
       bytes.all += length;
       if (frame.message) bytes.decoded += length;

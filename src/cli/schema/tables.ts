@@ -38,7 +38,7 @@ export function formatId(id: RpcFunction['id']): string {
   return typeof id === 'number' && id > 0xffff ? `0x${id.toString(16)}` : String(id ?? '');
 }
 
-export function functionTable(functions: readonly RpcFunction[], contract: Contract, out: Output): string {
+function functionTable(functions: readonly RpcFunction[], contract: Contract, out: Output): string {
   const rows = functions.map((fn) => [
     fn.id === fn.name ? '' : formatId(fn.id),
     fn.name,

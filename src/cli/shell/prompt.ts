@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import type { Output } from '../terminal.ts';
 import { HISTORY_SIZE, type History } from './history.ts';
 
-export interface PromptOptions {
+interface PromptOptions {
   readonly history: History;
   complete(line: string): Promise<CompleterResult>;
   /** Ctrl-C. Returns whether it stopped something; if not, the line being typed is dropped. */

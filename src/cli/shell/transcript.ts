@@ -1,4 +1,4 @@
-import { Document, isCollection, type Node, parseDocument, visit } from 'yaml';
+import { Document, isCollection, type Node, parseDocument, type Scalar, visit } from 'yaml';
 import { type Fault, RpccError } from '../../model/errors.ts';
 import type { Protocol } from '../../model/protocol.ts';
 import { functionLabel } from '../../model/schema.ts';
@@ -16,7 +16,7 @@ const literally = (text: string): string => text.replaceAll('${', () => '$${');
 function yamlOf(json: string): Node {
   const document = parseDocument(literally(json), { intAsBigInt: true });
   visit(document, {
-    Scalar(_, scalar): void {
+    Scalar(_: unknown, scalar: Scalar): void {
       if (typeof scalar.value === 'string' && /^[a-z_]\w*$/i.test(scalar.value)) scalar.type = 'PLAIN';
     },
   });

@@ -9,7 +9,7 @@ import { type StepResult, summarise } from '../../smoke/result.ts';
 import { writing } from '../../syntax/files.ts';
 import type { Terminal } from '../terminal.ts';
 
-export type ReportForm = 'text' | 'json' | 'tap';
+type ReportForm = 'text' | 'json' | 'tap';
 
 /** Prints results as they come, but in their order, so that profiles which run at once do not mix. */
 export class ResultPrinter {

@@ -4,7 +4,7 @@ import { UINT32 } from './scalars.ts';
 import { integerValue, stringValue } from './terms.ts';
 import type { Decorator, Head } from './tree.ts';
 
-export interface Decorations {
+interface Decorations {
   /** The doc comment, followed by what the decorators say. */
   readonly doc: string | undefined;
   readonly isDeprecated: boolean;

@@ -10,7 +10,7 @@ import type { SignatureTexts } from './signature.ts';
 import type { Method, NumberedFunction, ServiceNode, TypeNode } from './tree.ts';
 import { FAULTY, refuseRepeatedNames, type TypeTable } from './types.ts';
 
-export type ProtocolName = 'datagram' | 'tempo';
+type ProtocolName = 'datagram' | 'tempo';
 
 type Member = Omit<RpcFunction, 'service'>;
 
@@ -36,7 +36,7 @@ export function chooseProtocol(
   return isHttpUrl(url) ? 'tempo' : 'datagram';
 }
 
-export interface ServiceContext {
+interface ServiceContext {
   readonly types: TypeTable;
   readonly signatures: SignatureTexts;
   readonly protocol: ProtocolName | undefined;

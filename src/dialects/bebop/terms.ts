@@ -33,7 +33,7 @@ export function integerValue(text: string): bigint | undefined {
   return /^(\d{1,40}|0x[\da-f]{1,40})$/i.test(text) ? BigInt(text) : undefined;
 }
 
-export function parseName(cursor: TokenCursor, what: string): Token {
+function parseName(cursor: TokenCursor, what: string): Token {
   if (KEYWORDS.has(cursor.peek().text)) cursor.unexpected(what, 'That word is a keyword.');
   return cursor.expectKind('name', what);
 }

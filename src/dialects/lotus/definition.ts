@@ -28,7 +28,7 @@ export function readDefinition(source: Source, context: LoadContext): Definition
   const diagnostics = new Diagnostics(context.warn);
   const { root, wire, text } = readDocument(source, context, diagnostics);
   // Older generators let some of these names pass, and a definition that made working firmware has to load.
-  const refuseInCpp: RefuseInCpp = ({ location }, message) =>
+  const refuseInCpp = ({ location }: Named, message: string): void =>
     wire === WIRE_1_0 ? diagnostics.error(location, message) : diagnostics.warning(location, message);
 
   const top = new Mapping(root, 'definition', undefined, diagnostics);

@@ -1,6 +1,6 @@
 import type { Caller } from '../../model/client.ts';
 import type { Codec } from '../../model/codec.ts';
-import type { Contract, Dialect, LoadContext } from '../../model/dialect.ts';
+import type { Contract, Dialect, LoadContext, SchemaQuery } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import { settingsOf } from '../../model/options.ts';
 import type { StreamProtocol } from '../../model/protocol.ts';
@@ -22,7 +22,7 @@ export const lotus: Dialect = {
     return createContract(readDefinition(source, context), context);
   },
 
-  fromDevice(context: LoadContext) {
+  fromDevice(context: LoadContext): SchemaQuery {
     const definition = readDefinition(BARE_DEFINITION, { ...context, settings: settingsOf() });
     const stream = definition.meta?.functions[META_MEMBER.definition];
     if (!stream) {

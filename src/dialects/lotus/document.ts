@@ -27,7 +27,7 @@ import { WIRE_0_9, WIRE_0_10, WIRE_1_0, type Wire, wireNamed } from './wires.ts'
 export const ORDER_KEY = 'functions_before_streams';
 
 /** A definition as the generator sees it: with its own additions, and with the overlays merged. */
-export interface Document {
+interface Document {
   readonly root: DataMap;
   readonly wire: Wire;
   /** The text that the generator hashes and embeds. */

@@ -1,6 +1,6 @@
 import { type Data, type DataMap, fromLiteral, get, itemsOf, nameOf, withEntry } from './data.ts';
 
-export const META_SERVICE = 'LrpcMeta';
+const META_SERVICE = 'LrpcMeta';
 export const META_ERROR = 'LrpcMetaError';
 export const META_ID = 255;
 export const META_MEMBER = { error: 0, definition: 1, version: 2 } as const;

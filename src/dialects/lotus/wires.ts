@@ -38,7 +38,7 @@ export const WIRE_0_9: Wire = {
   releases: '0.9',
 };
 
-export const WIRES: readonly Wire[] = [WIRE_1_0, WIRE_0_10, WIRE_0_9];
+const WIRES: readonly Wire[] = [WIRE_1_0, WIRE_0_10, WIRE_0_9];
 
 /** The size byte, the service's id and the member's id. */
 export const HEADER_SIZE = 3;

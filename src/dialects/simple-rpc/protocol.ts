@@ -24,7 +24,7 @@ const NOISE: Reading = { status: 'noise' };
 /** What is shown of outputs or inputs whose types are not known. */
 const OPAQUE: StructType = { kind: 'struct', fields: [{ name: 'bytes', type: { kind: 'bytes' } }] };
 
-export interface PacketOptions {
+interface PacketOptions {
   readonly functions: readonly RpcFunction[];
   readonly codec: (type: Type) => Codec;
   readonly limits: Limits;

@@ -14,7 +14,7 @@ import { windowsChannel } from './windows-channel.ts';
 /** Even a close in a hurry lets a short frame, such as the one that stops a stream, leave the port. */
 const LAST_DRAIN_MS = 50;
 
-export interface SerialSystem {
+interface SerialSystem {
   readonly addon: SerialAddon;
   readonly platform: NodeJS.Platform;
 }
@@ -52,7 +52,7 @@ function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: 
     return {
       ...channel,
       finish: drain,
-      async release() {
+      async release(): Promise<void> {
         channel.release();
         // The system would hold the port for half a minute over bytes that the device does not take.
         const isDrained = await atMost(LAST_DRAIN_MS, drain());

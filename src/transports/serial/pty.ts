@@ -47,7 +47,7 @@ export async function openPty(): Promise<Link> {
     const channel = unixChannel(master, inbox);
     return {
       ...channel,
-      release() {
+      release(): void {
         channel.release();
         closeSync(master);
         closeSync(held);

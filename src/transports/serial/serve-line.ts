@@ -19,7 +19,7 @@ export function serveLine(line: Link, context: TransportContext, onLink: (link: 
       return {
         write: (bytes, done) => stream.write(bytes, done),
         setReading: (isReading) => (isReading ? stream.resume() : stream.pause()),
-        release() {
+        release(): void {
           current = undefined;
           stream.resume();
         },

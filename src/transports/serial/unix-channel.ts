@@ -98,7 +98,7 @@ export function unixChannel(fd: number, inbox: Inbox): Channel {
 
   return {
     write,
-    setReading(wanted) {
+    setReading(wanted: boolean): void {
       isReading = wanted;
       arm();
     },

@@ -23,11 +23,11 @@ export function windowsChannel(addon: SerialAddon, handle: number, inbox: Inbox)
 
   return {
     write: (bytes, done) => (bytes.length > 0 ? addon.write(handle, bytes, done) : done()),
-    setReading(wanted) {
+    setReading(wanted: boolean): void {
       isReading = wanted;
       read();
     },
-    release() {
+    release(): void {
       isOpen = false;
     },
   };

@@ -26,7 +26,7 @@ export interface PatternContext {
 
 const LONGEST_VALUE = 400;
 
-export const ANYTHING: Pattern = () => [];
+export const ANYTHING: Pattern = (): Mismatch[] => [];
 
 export function show(type: Type, value: Value | undefined): string {
   const text = value === undefined ? 'nothing' : formatJson(type, value);

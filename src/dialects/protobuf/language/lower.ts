@@ -19,7 +19,7 @@ import type { ProtoFile } from './files.ts';
 import { checkEnum, checkExtension, checkFieldNumbers, checkMessage } from './rules.ts';
 import { Scopes, type TypeDeclaration } from './scopes.ts';
 
-export interface Lowered {
+interface Lowered {
   readonly schema: Schema;
   /** How each named type goes on the wire. */
   readonly items: ReadonlyMap<Type, Item>;

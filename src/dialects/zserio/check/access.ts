@@ -10,12 +10,15 @@ export function fieldTerm(member: Member, object?: Term): Term {
   const { name, shape } = member;
   const isArray = member.node.array !== undefined;
   const holderOf = (object?.evaluate ?? ((fields) => fields)) as Evaluate<Fields>;
-  const evaluate: Evaluate = (fields, args, index) => {
+  const evaluate = (fields: Fields, args: Arguments, index: number): Operand => {
     const value = getField(holderOf(fields, args, index), name) ?? null;
     if (value === null) throw new ValueError(`${name} is absent`);
     return isArray ? value : toOperand(shape, value);
   };
-  const locate: Evaluate<Place> = (fields, args, index) => ({ holder: holderOf(fields, args, index), key: name });
+  const locate = (fields: Fields, args: Arguments, index: number): Place => ({
+    holder: holderOf(fields, args, index),
+    key: name,
+  });
   return { shape, isArray, evaluate, stored: { member, locate } };
 }
 
@@ -27,7 +30,7 @@ export function elementTerm({ shape, evaluate: itemsOf, stored }: Term, position
       throw new ValueError(`it takes item ${key} of ${count(holder.length, 'item')}`);
     return { holder, key: Number(key) };
   };
-  const evaluate: Evaluate = (fields, args, index) => {
+  const evaluate = (fields: Fields, args: Arguments, index: number): Operand => {
     const { holder, key } = locate(fields, args, index);
     return toOperand(shape, holder[key] as Value);
   };
@@ -45,7 +48,7 @@ export function termInside(compound: Compound, object: Term, { shape, evaluate }
   if (compound.parameters.length > 0) compound.argumentsOf ??= new WeakMap();
   return {
     shape,
-    evaluate(fields, args, index) {
+    evaluate(fields: Fields, args: Arguments, index: number): Operand {
       const value = object.evaluate(fields, args, index) as Fields;
       return evaluate(value, compound.argumentsOf?.get(value) ?? [], 0);
     },

@@ -1,10 +1,10 @@
 import { ValueError } from '../../../model/errors.ts';
 import { limitHint } from '../../../model/limits.ts';
 import type { Location } from '../../../model/source.ts';
-import type { Int } from '../../../model/value.ts';
+import type { Fields, Int } from '../../../model/value.ts';
 import { quote } from '../../../text/escape.ts';
 import { suggest } from '../../../text/suggest.ts';
-import type { Compound, EnumShape, Evaluate, Expression, Member, Shape } from '../shape.ts';
+import type { Arguments, Compound, EnumShape, Evaluate, Expression, Member, Operand, Shape } from '../shape.ts';
 import { type Expr, type Named, textAt } from '../syntax/ast.ts';
 import { elementTerm, fieldTerm, parameterTerm, termInside } from './access.ts';
 import type { Faults } from './faults.ts';
@@ -119,7 +119,7 @@ export class ExpressionChecker {
         const [yes, no] = [this.term(expr.yes), this.term(expr.no)];
         const shape = commonShape(yes, no);
         if (!shape) return this.fold(expr, '?:', [yes, no], undefined);
-        const evaluate: Evaluate = (fields, args, index) =>
+        const evaluate = (fields: Fields, args: Arguments, index: number): Operand =>
           (test.evaluate(fields, args, index) ? yes : no).evaluate(fields, args, index);
         return this.fold(expr, '?:', [test, yes, no], { shape, evaluate });
       }

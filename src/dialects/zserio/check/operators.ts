@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Int, Value } from '../../../model/value.ts';
+import type { Fields, Int, Value } from '../../../model/value.ts';
 import { FLOAT, INTEGER, numbits, ORDER } from '../arithmetic.ts';
 import { builtIn } from '../built-ins.ts';
-import type { Evaluate, Operand, Shape } from '../shape.ts';
+import type { Arguments, Operand, Shape } from '../shape.ts';
 import { isAssignable, sortOf, type Term } from './scope.ts';
 
 /** The shapes of results. Integers in expressions have no range, so any integer shape would do. */
@@ -77,7 +77,7 @@ export function applyBinary(operator: string, left: Term, right: Term): Term | u
   }
   if (sort === 'bool' && (operator === '&&' || operator === '||')) {
     const decisive = operator === '||';
-    const evaluate: Evaluate = (fields, args, index) =>
+    const evaluate = (fields: Fields, args: Arguments, index: number): Operand =>
       first(fields, args, index) === decisive ? decisive : second(fields, args, index);
     return { shape: RESULT.bool, evaluate };
   }

@@ -17,7 +17,7 @@ import { type Declared, Packages } from './packages.ts';
 import { checkPlacement } from './placement.ts';
 import { isTemplate, Resolver } from './resolver.ts';
 
-export interface CheckedSchema {
+interface CheckedSchema {
   readonly schema: Schema;
   /** For every type that is named or that a field has. */
   readonly shapes: ReadonlyMap<Type, Shape>;

@@ -59,7 +59,7 @@ export function constantTerm(shape: Shape, constant: Operand): Term {
   return { shape, constant, evaluate: () => constant };
 }
 
-export type Sort = Exclude<Shape['kind'], 'dynamic'> | 'array';
+type Sort = Exclude<Shape['kind'], 'dynamic'> | 'array';
 
 export function sortOf({ shape, isArray }: Pick<Term, 'shape' | 'isArray'>): Sort {
   return isArray ? 'array' : shape.kind === 'dynamic' ? 'int' : shape.kind;

@@ -30,7 +30,7 @@ function compoundReader(compound: Compound): ReadCompound {
   if (known) return known;
   const readBody = compound.node.kind === 'struct' ? structReader(compound) : branchReader(compound);
   const weight = compound.members.length;
-  const read: ReadCompound = (reader, args, packing) => {
+  const read = (reader: BitReader, args: Arguments, packing: Packing): Fields => {
     const start = reader.position;
     const fields = readBody(reader, args, packing);
     // The input does not bound the number of values that take none of it.

@@ -40,7 +40,7 @@ export function variableForm(mostBytes: number, signed: boolean): IntForm {
     minBits: 8,
     maxBits: mostBytes * 8,
     bitsOf: (value) => bytesOf(value) * 8,
-    read(reader) {
+    read(reader: BitReader): Int {
       const first = reader.bits(8);
       let magnitude: Int = first & (signed ? 0x3f : 0x7f);
       for (let index = 1, more = first & (signed ? 0x40 : 0x80); more && index <= last; index++) {
@@ -56,7 +56,7 @@ export function variableForm(mostBytes: number, signed: boolean): IntForm {
       if (!signed || first < 0x80) return magnitude;
       return magnitude !== 0 ? -magnitude : mostBytes === 9 ? LEAST_VARINT : 0;
     },
-    write(writer, value) {
+    write(writer: BitWriter, value: Int): void {
       const length = bytesOf(value);
       const start = writer.skip(length * 8);
       let rest = magnitudeOf(value);
@@ -77,7 +77,7 @@ const FIVE_BYTES = variableForm(5, false);
 /** Its five bytes could hold more than it allows. */
 export const VARSIZE: IntForm = {
   ...FIVE_BYTES,
-  read(reader) {
+  read(reader: BitReader): Int {
     const start = reader.position;
     const size = FIVE_BYTES.read(reader);
     return size > LARGEST_SIZE ? reader.fail(`expected 0 to ${LARGEST_SIZE} (varsize), got ${size}`, start) : size;

@@ -8,7 +8,7 @@ import { VARSIZE } from './int-forms.ts';
 import type { PackingContext } from './packing.ts';
 
 export type Scalar = IntShape | FloatShape | PlainShape | EnumShape;
-export type ReadScalar = (reader: BitReader, name: PathStep, packing: PackingContext | undefined) => Value;
+type ReadScalar = (reader: BitReader, name: PathStep, packing: PackingContext | undefined) => Value;
 
 /** Data tends to repeat a few masks, and naming their bits takes longer than reading them. */
 const REMEMBERED_MASKS = 1024;

@@ -6,7 +6,7 @@ import { describeInput, textOf } from '../../../values/input.ts';
 import { bitField } from '../built-ins.ts';
 import type { Arguments, Choice, DynamicShape, Expression, IntShape, Member } from '../shape.ts';
 
-export const NO_ARGUMENTS: Arguments = [];
+const NO_ARGUMENTS: Arguments = [];
 
 export function quoted({ text }: Expression): string {
   return quote(text, 200);

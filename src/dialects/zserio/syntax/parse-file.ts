@@ -17,33 +17,33 @@ const DECLARATIONS: Readonly<Record<Declaration['kind'], (cursor: TokenCursor) =
   bitmask: (cursor) => parseEnum(cursor, 'bitmask'),
   subtype: (cursor) => ({ kind: 'subtype', ...parseTyped(cursor, 'the name of the subtype') }),
   instantiate: (cursor) => ({ kind: 'instantiate', ...parseTyped(cursor, 'a name for the type') }),
-  const(cursor) {
+  const(cursor: TokenCursor): Declaration {
     const use = parseTypeUse(cursor);
     const name = parseName(cursor, 'the name of the constant');
     cursor.expect('=');
     return { ...name, kind: 'const', use, value: parseExpression(cursor) };
   },
-  service(cursor) {
+  service(cursor: TokenCursor): Declaration {
     const name = parseName(cursor, 'the name of the service');
     return { ...name, kind: 'service', methods: parseBlock(cursor, () => parseMethod(cursor)) };
   },
-  pubsub(cursor) {
+  pubsub(cursor: TokenCursor): Declaration {
     const name = parseName(cursor, 'the name of the pubsub');
     return { ...name, kind: 'pubsub', topics: parseBlock(cursor, () => parseTopic(cursor)) };
   },
-  sql_table(cursor) {
+  sql_table(cursor: TokenCursor): Declaration {
     const name = parseName(cursor, 'the name of the table');
     parseTemplateParameters(cursor);
     if (cursor.accept('using')) parseName(cursor, 'the name of a module');
     parseBlock(cursor, () => skipColumn(cursor));
     return { ...name, kind: 'sql_table' };
   },
-  sql_database(cursor) {
+  sql_database(cursor: TokenCursor): Declaration {
     const name = parseName(cursor, 'the name of the database');
     parseBlock(cursor, () => skipColumn(cursor));
     return { ...name, kind: 'sql_database' };
   },
-  rule_group(cursor) {
+  rule_group(cursor: TokenCursor): Declaration {
     const name = parseName(cursor, 'the name of the group');
     parseBlock(cursor, () => cursor.expect('rule') && parseUpTo(cursor, ';'));
     return { ...name, kind: 'rule_group' };

@@ -1,6 +1,12 @@
 import type { LoadContext } from '../../../model/dialect.ts';
 import { RpccError } from '../../../model/errors.ts';
-import { type HttpHandler, type HttpHeaders, type HttpRequest, headerValue } from '../../../model/http.ts';
+import {
+  type HttpHandler,
+  type HttpHeaders,
+  type HttpRequest,
+  type HttpResponse,
+  headerValue,
+} from '../../../model/http.ts';
 import { configuredHeaders, withBasicAuth, without } from '../../../transports/http/headers.ts';
 import { type HttpSettings, httpSettings } from './http-settings.ts';
 import type { KeyScheme, OAuthScheme, Scheme, Security } from './schemes.ts';
@@ -89,7 +95,8 @@ export class Credentials {
   ): Promise<HttpRequest> {
     let settings = this.settingsFor(request.url);
     // A token server gets none of the service's headers, but it may be behind a proxy too.
-    const sendForToken: HttpHandler = (asking) => send(withProxy(asking, this.settingsFor(asking.url)), signal);
+    const sendForToken = (asking: HttpRequest): Promise<HttpResponse> =>
+      send(withProxy(asking, this.settingsFor(asking.url)), signal);
     for (const means of this.choose(label, security, withSettings(request, settings), settings)) {
       if (means === 'present') continue;
       if ('place' in means) {

@@ -1,6 +1,6 @@
 import type { Contract, LoadContext } from '../../../model/dialect.ts';
 import { RpccError } from '../../../model/errors.ts';
-import type { HttpHandler, HttpProtocol, HttpRequest } from '../../../model/http.ts';
+import type { HttpProtocol, HttpRequest, HttpResponse } from '../../../model/http.ts';
 import { allFunctions } from '../../../model/schema.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Type } from '../../../model/type.ts';
@@ -26,7 +26,7 @@ async function fetchSource(location: string, credentials: Credentials, context: 
   if (!URL.canParse(location)) throw new RpccError('usage', `--openapi: ${name} is no valid URL`);
   const url = new URL(location);
   const { signal } = new AbortController();
-  const send: HttpHandler = (request) => context.http(request, signal, url);
+  const send = (request: HttpRequest, outer: AbortSignal): Promise<HttpResponse> => context.http(request, outer, url);
   const request: HttpRequest = { method: 'GET', url, headers: [], body: new Uint8Array() };
   const { status, body } = await send(await credentials.forDocument(request, send, signal), signal);
   if (status >= 200 && status <= 299) return decodeSource(name, await collectBody(body, context.limits), context.warn);

@@ -11,7 +11,7 @@ import { compareParts, isStored, withPart } from './parts.ts';
 import type { Route } from './route.ts';
 import { bytesOfText, matchSegment, queryPairs, type Segment, separatorOf, unescapeBytes } from './styles.ts';
 
-export interface Match {
+interface Match {
   readonly route: Route;
   readonly inPath: ReadonlyMap<Parameter, string>;
   /** Compared in order; the least fits best. */
