@@ -1,10 +1,11 @@
 // Runs every fixtures/*/cases.jsonl: bytes and exchanges that were recorded from the real implementations.
-import { once } from 'node:events';
+
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { cli } from './support/in-process.ts';
+import { portOf } from './support/listen.ts';
 import { fixture, jsonLines } from './support/rpcc.ts';
 import { scriptedDevice, TRANSPORTS } from './support/scripted-device.ts';
 
@@ -84,10 +85,8 @@ async function checkHttp(one) {
     const { method, url, headers } = request;
     seen.push({ method, url: comparableUrl(url), headers, body: comparableBody(await buffer(request)) });
     response.writeHead(one.response.status, one.response.headers).end(Buffer.from(one.response.body ?? '', 'hex'));
-  }).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close());
-  await once(server, 'listening');
-  await call(one, `http://127.0.0.1:${server.address().port}`);
+  });
+  await call(one, `http://127.0.0.1:${await portOf(server)}`);
   const expected = [one.http].filter(Boolean).map(({ method, url, headers = {}, body = '' }) => ({
     method,
     url: comparableUrl(url),

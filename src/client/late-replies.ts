@@ -6,8 +6,8 @@ import type { Exchange } from './exchange.ts';
 import type { Switchboard } from './switchboard.ts';
 
 /** The share of a call's time-out for which a further reply is awaited. */
-const PATIENCE = 1 / 4;
-const PATIENCE_WITHOUT_TIMEOUT = 500;
+const PATIENCE_SHARE = 1 / 4;
+const PATIENCE_WITHOUT_TIMEOUT_MS = 500;
 
 /** Without ids, the late reply to a call that was given up looks like the reply to the next, which then follows it. */
 export class LateReplies {
@@ -45,7 +45,7 @@ export class LateReplies {
     exchange.takesRepeats = true;
     let reply = await this.board.next(exchange, deadline, signal);
     this.overdue.delete(fn);
-    const patience = deadline.timeout * PATIENCE || PATIENCE_WITHOUT_TIMEOUT;
+    const patience = deadline.timeout * PATIENCE_SHARE || PATIENCE_WITHOUT_TIMEOUT_MS;
     for (let dropped = 0; dropped < late; dropped++) {
       const next = await exchange.next(Math.min(deadline.remaining, patience), signal);
       if (!next) {

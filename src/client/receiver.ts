@@ -5,8 +5,8 @@ import { ByteQueue } from '../wire/byte-queue.ts';
 import { Echoes } from './echoes.ts';
 import { looksLikeText, StrayBytes } from './stray-bytes.ts';
 
-/** How long the start of a message may stand still before it is doubted, in milliseconds. */
-const PATIENCE = 150;
+/** How long the start of a message may stand still before it is doubted. */
+const PATIENCE_MS = 150;
 /** How far a doubted start is searched past. */
 const SEARCH_WINDOW = 16_384;
 
@@ -66,7 +66,7 @@ export class Receiver {
     // After a handshake nothing frames a reply, and one may well begin with the very bytes that were sent.
     if (this.options.echo || !this.options.protocol.handshake) this.echoes.expect(bytes);
     if (!isAlone) return;
-    if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE) this.skipTo(this.queue.end);
+    if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE_MS) this.skipTo(this.queue.end);
     this.askedAt = this.queue.position + this.queue.length;
     this.doubted = undefined;
     this.suspect = undefined;
@@ -145,7 +145,7 @@ export class Receiver {
     if (this.timer && this.stuckAt === this.queue.position) return;
     this.stuckAt = this.queue.position;
     if (this.timer) this.timer.refresh();
-    else this.timer = setTimeout(() => this.conclude(), PATIENCE).unref();
+    else this.timer = setTimeout(() => this.conclude(), PATIENCE_MS).unref();
   }
 
   private isAwaited(reading: Reading): reading is Found {

@@ -4,10 +4,10 @@ import { OpenCalls } from '../wire/open-calls.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
 import type { Line } from './line.ts';
 
-/** Long enough for a device to answer at 9600 baud, in milliseconds. */
-const QUIET = 100;
+/** Long enough for a device to answer at 9600 baud. */
+const QUIET_MS = 100;
 /** Time to get the flood out at that speed, for each of its bytes. */
-const BYTE_TIME = 1.1;
+const BYTE_MS = 1.1;
 
 type Recipe = NonNullable<StreamProtocol['resync']>;
 
@@ -43,8 +43,8 @@ export async function resync(
     chunks = [];
     tap('client', bytes);
     await line.write(bytes, deadline);
-    let pause = QUIET + amount * BYTE_TIME;
-    for (let seen = -1; seen < chunks.length && deadline.remaining > 1; pause = QUIET) {
+    let pause = QUIET_MS + amount * BYTE_MS;
+    for (let seen = -1; seen < chunks.length && deadline.remaining > 1; pause = QUIET_MS) {
       seen = chunks.length;
       await sleep(pause);
     }

@@ -11,8 +11,8 @@ import type { Line } from './line.ts';
 import { markLast, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 import { Switchboard, type SwitchboardOptions } from './switchboard.ts';
 
-/** The most that closing waits, in milliseconds. */
-const CLOSING_TIME = 500;
+/** The most that closing waits. */
+const CLOSE_WAIT_MS = 500;
 
 interface StreamClientOptions extends SwitchboardOptions {
   readonly timeout: number;
@@ -115,7 +115,7 @@ export class StreamClient implements Client {
 
   async close(): Promise<void> {
     this.board.end(new RpccError('connection', `the connection to ${this.line.name} was closed in mid-call`));
-    const patience = this.isOutOfTime ? 0 : Math.min(this.options.timeout || Infinity, CLOSING_TIME);
+    const patience = this.isOutOfTime ? 0 : Math.min(this.options.timeout || Infinity, CLOSE_WAIT_MS);
     await Promise.all([this.line.close(patience), this.options.datagramLine?.close(patience)]);
   }
 
@@ -279,7 +279,7 @@ export class StreamClient implements Client {
   private async breakOff({ fn, id }: Message): Promise<void> {
     if (!this.line.isOpen || fn?.oneWay) return;
     const stop = this.outgoing({ kind: 'request', from: 'client', fn, id, signal: 'stop' });
-    await this.write(stop, this.terms({ timeout: CLOSING_TIME })).catch((error: unknown) => {
+    await this.write(stop, this.terms({ timeout: CLOSE_WAIT_MS })).catch((error: unknown) => {
       // A device that has gone sends no more anyway.
       if (!(error instanceof RpccError) || error.code !== 'connection') throw error;
     });

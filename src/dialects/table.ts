@@ -9,7 +9,7 @@ import { simpleRpcEntry } from './simple-rpc/entry.ts';
 import { simpleRpcCppEntry } from './simple-rpc-cpp/entry.ts';
 import { zserioEntry } from './zserio/entry.ts';
 
-/** Where several fit a file, the first that recognises it wins. */
+/** Where several fit a file, the first that recognises it wins. Without a schema, a device is asked by the first. */
 export const DIALECTS: readonly DialectEntry[] = [
   lotusEntry,
   bebopEntry,

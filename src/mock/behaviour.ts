@@ -63,8 +63,8 @@ export class Ending extends Error {
   }
 }
 
-/** Between the messages of an endless stream, in milliseconds. */
-export const STREAM_INTERVAL = 100;
+/** Between the messages of an endless stream. */
+export const STREAM_INTERVAL_MS = 100;
 
 /** Whether each message of the client's stream is answered by itself, and not the stream as a whole. */
 export const answersEach = (fn: RpcFunction): boolean => Boolean(fn.clientStreams && (fn.deviceStreams || fn.oneWay));

@@ -9,7 +9,7 @@ import {
   type MockCall,
   type MockContext,
   questionsOf,
-  STREAM_INTERVAL,
+  STREAM_INTERVAL_MS,
 } from './behaviour.ts';
 import { type Rule, readRules } from './rules.ts';
 
@@ -26,7 +26,7 @@ async function* follow(rule: Rule, call: MockCall, next: Answering): AsyncGenera
   for (const values of messages ?? []) {
     await wait(delay);
     yield values;
-    while (rule.repeats) yield await wait(delay ?? STREAM_INTERVAL).then(() => values);
+    while (rule.repeats) yield await wait(delay ?? STREAM_INTERVAL_MS).then(() => values);
   }
   if (messages && !fault) return;
   await wait(delay);

@@ -33,11 +33,11 @@ interface RunningCall {
   readonly stop: AbortController;
 }
 
-const CLOSING_TIME = 1000;
+const CLOSE_WAIT_MS = 1000;
 /** On a shared line, a part of a request is given up after this many milliseconds of silence. */
-const ABANDONED_AFTER = 500;
+const ABANDONED_AFTER_MS = 500;
 /** It is given up after this many already, if what comes then is a whole request. */
-const SUPERSEDED_AFTER = 30;
+const SUPERSEDED_AFTER_MS = 30;
 /** So many of the last bytes are then searched for a whole request. */
 const LONGEST_RESCUE = 4096;
 
@@ -96,11 +96,11 @@ class LinkServer {
     this.lastHeard = performance.now();
     queue.push(chunk);
     this.readRequests(delimited);
-    if (isShared && queue.length > 0) this.silence = setTimeout(() => this.giveUpWaiting(), ABANDONED_AFTER);
+    if (isShared && queue.length > 0) this.silence = setTimeout(() => this.giveUpWaiting(), ABANDONED_AFTER_MS);
   }
 
   private startsAfresh(chunk: Uint8Array): boolean {
-    if (performance.now() - this.lastHeard < SUPERSEDED_AFTER) return false;
+    if (performance.now() - this.lastHeard < SUPERSEDED_AFTER_MS) return false;
     const { conversation } = this;
     const reading = this.options.protocol.read(chunk, 0, chunk.length, { from: 'client', conversation });
     return reading.status === 'message' && reading.end === chunk.length;
@@ -169,7 +169,7 @@ class LinkServer {
   private hangUp(): void {
     this.link.stream.removeAllListeners('data');
     this.queue.takeAll();
-    this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSING_TIME)));
+    this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSE_WAIT_MS)));
   }
 
   private handle(message: Message): void {
@@ -216,7 +216,7 @@ class LinkServer {
     }
     this.running.delete(call);
     this.conversation.forget(call.request);
-    if (this.options.protocol.oneCallPerConnection) await this.link.close(AbortSignal.timeout(CLOSING_TIME));
+    if (this.options.protocol.oneCallPerConnection) await this.link.close(AbortSignal.timeout(CLOSE_WAIT_MS));
   }
 
   private abort(call: RunningCall): void {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from '../model/protocol.ts';
 import type { Value } from '../model/value.ts';
 import { zeroValue } from '../values/zero.ts';
-import { type MockCall, type MockContext, STREAM_INTERVAL } from './behaviour.ts';
+import { type MockCall, type MockContext, STREAM_INTERVAL_MS } from './behaviour.ts';
 
 /** Answers what the protocol itself defines, and all else with zero values. */
 export async function* answerWithZeros(
@@ -18,5 +18,5 @@ export async function* answerWithZeros(
   }
   if (fn.oneWay || (fn.clientStreams && fn.deviceStreams)) return;
   yield zero();
-  while (fn.endless) yield await sleep(STREAM_INTERVAL, zero(), { signal });
+  while (fn.endless) yield await sleep(STREAM_INTERVAL_MS, zero(), { signal });
 }

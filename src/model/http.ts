@@ -86,3 +86,7 @@ export interface HttpProtocol extends ProtocolBase {
 export function headerValue(headers: HttpHeaders, name: string): string | undefined {
   return headers.find(([key]) => key === name)?.[1];
 }
+
+export function isSuccess(status: number): boolean {
+  return status >= 200 && status <= 299;
+}

@@ -13,8 +13,8 @@ import type { Finding } from './result.ts';
 import type { CallAction, SendAction, Step } from './step.ts';
 import type { Traffic } from './traffic.ts';
 
-/** How long a step that expects silence listens, unless `within` says, in milliseconds. */
-const LISTENING_TIME = 250;
+/** How long a step that expects silence listens, unless `within` says. */
+const LISTENING_MS = 250;
 
 export interface Bench {
   readonly client: Client;
@@ -64,7 +64,7 @@ class Judge {
   }
 
   get timeout(): number | undefined {
-    return this.step.within?.value ?? (this.expectsSilence ? LISTENING_TIME : undefined);
+    return this.step.within?.value ?? (this.expectsSilence ? LISTENING_MS : undefined);
   }
 
   private get expectsSilence(): boolean {

@@ -8,6 +8,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { bytes } from '../support/contract.ts';
 import { cli, startCli } from '../support/in-process.ts';
+import { portOf } from '../support/listen.ts';
 import { createPty } from '../support/pty.ts';
 import { jsonLines, tempFolder } from '../support/rpcc.ts';
 
@@ -25,12 +26,6 @@ async function sniff(words) {
   onTestFinished(stop);
   const [, url] = await run.until(/(?:listening to|clients of) (\S+)/, 'stderr');
   return { ...run, stop, url, port: Number(url.split(':')[2]) };
-}
-
-async function portOf(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close());
-  return server.address().port;
 }
 
 test('merges two ports, and records them so that decode gives the same lines', async () => {

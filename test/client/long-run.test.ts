@@ -1,9 +1,9 @@
-import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadSchema } from '../../src/index.ts';
+import { portOf } from '../support/listen.ts';
 import { ROOT } from '../support/rpcc.ts';
 
 const CALLS = 100_000;
@@ -39,10 +39,8 @@ async function startUnreliableDevice(random) {
         } else socket.write(Buffer.concat([...noise(), reply, ...noise()]));
       }
     });
-  }).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close());
-  await once(server, 'listening');
-  return Object.assign(device, { url: `tcp://127.0.0.1:${server.address().port}` });
+  });
+  return Object.assign(device, { url: `tcp://127.0.0.1:${await portOf(server)}` });
 }
 
 async function footprint() {

@@ -5,6 +5,7 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
+import { portOf } from '../support/listen.ts';
 import { createPty } from '../support/pty.ts';
 import { BARE_ENV, fixture, LAUNCHER, rpcc, startRpcc, tempFolder } from '../support/rpcc.ts';
 
@@ -13,9 +14,7 @@ const calls = (count) => Buffer.alloc(18 * count, '0a000003000000070000000600000
 
 async function echoServer() {
   const server = createServer({ allowHalfOpen: true }, (socket) => socket.pipe(socket));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close());
-  return `tcp://127.0.0.1:${server.address().port}`;
+  return `tcp://127.0.0.1:${await portOf(server)}`;
 }
 
 test('decode ends quietly when its reader has had enough', async () => {

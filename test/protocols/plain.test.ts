@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { bareEntry } from '../../src/dialects/bare/entry.ts';
 import { protobufEntry } from '../../src/dialects/protobuf/entry.ts';
 import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
@@ -11,6 +10,7 @@ import { toHex } from '../../src/text/hex.ts';
 import { OpenCalls } from '../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../support/contract.ts';
 import { cli } from '../support/in-process.ts';
+import { portOf } from '../support/listen.ts';
 import { fixture } from '../support/rpcc.ts';
 import { scriptedDevice } from '../support/scripted-device.ts';
 
@@ -121,11 +121,9 @@ describe('over HTTP', () => {
         body: toHex(await buffer(request)),
       });
       response.writeHead(status).end(bytes(body));
-    }).listen(0, '127.0.0.1');
-    onTestFinished(() => void server.close());
-    await once(server, 'listening');
+    });
     return {
-      ...(await cli(`--url http://127.0.0.1:${server.address().port}${path} --timeout 30 --json ${words}`)),
+      ...(await cli(`--url http://127.0.0.1:${await portOf(server)}${path} --timeout 30 --json ${words}`)),
       seen,
     };
   }

@@ -1,8 +1,7 @@
 import { createHmac } from 'node:crypto';
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import { portOf } from './listen.ts';
 
 /** A server on loopback for one test. `answer` gives `{status, headers, body}`; `seen` holds the requests so far. */
 export async function httpServer(answer) {
@@ -13,13 +12,8 @@ export async function httpServer(answer) {
     seen.push(request);
     const reply = await answer(request);
     response.writeHead(reply.status ?? 200, reply.headers).end(reply.body);
-  }).listen(0, '127.0.0.1');
-  onTestFinished(() => {
-    server.close();
-    server.closeAllConnections();
   });
-  await once(server, 'listening');
-  return { url: `http://127.0.0.1:${server.address().port}`, seen };
+  return { url: `http://127.0.0.1:${await portOf(server)}`, seen };
 }
 
 /** Whether a form was signed with this secret, as RFC 5849 says. */

@@ -1,11 +1,11 @@
 import { generateKeyPairSync, sign, X509Certificate } from 'node:crypto';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { limitOptions } from '../../src/model/limits.ts';
 import { settingsOf } from '../../src/model/options.ts';
 import { closeAtOnce } from '../../src/transports/channel.ts';
 import { dial, listen } from '../../src/transports/table.ts';
+import { portOf } from '../support/listen.ts';
 import { tempFolder } from '../support/rpcc.ts';
 
 export const never = () => new AbortController().signal;
@@ -44,9 +44,7 @@ export async function start(server) {
     socket.on('error', () => {});
     onTestFinished(() => socket.destroy());
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  return `127.0.0.1:${server.address().port}`;
+  return `127.0.0.1:${await portOf(server)}`;
 }
 
 /** The chunks that come until they hold this many bytes. */

@@ -14,8 +14,8 @@ import { Interpreter, isExit, SHELL_COMMANDS, wordsOfLine } from './interpreter.
 import { Prompt } from './prompt.ts';
 import { questionFor, readTypedCall, type TypedCall, withAnswer } from './typed-call.ts';
 
-/** Between attempts to get a lost device back, in milliseconds. */
-const RECONNECT_INTERVAL = 300;
+/** Between attempts to get a lost device back. */
+const RECONNECT_INTERVAL_MS = 300;
 
 interface Job {
   /** Set if it runs while the prompt is shown. */
@@ -162,7 +162,7 @@ export class InteractiveShell {
     this.isReconnecting = true;
     this.note(`Lost ${redactUrl(url)}; waiting for it to come back.`);
     for (let isBack = false; !isBack && !this.prompt.isClosed; ) {
-      await sleep(RECONNECT_INTERVAL);
+      await sleep(RECONNECT_INTERVAL_MS);
       try {
         await (await project.client()).connect();
         this.note('Connected again.');

@@ -11,8 +11,8 @@ import type { Sink } from './sink.ts';
 const HEIGHT = 12;
 const WIDTH_OF_PIPE = 80;
 const MOST_WIDTH = 400;
-/** Between two drawings, in milliseconds. */
-const FRAME_TIME = 50;
+/** Between two drawings. */
+const FRAME_MS = 50;
 
 function plottedType(returns: Type, field: string): Type {
   let type: Type;
@@ -46,7 +46,7 @@ export function plotSink(returns: Type, field: string, out: Output): Sink {
       const number = Number(valueAt(value, path) ?? Number.NaN);
       if (values.push(type.kind === 'float' ? shortestFloat(number, type.bits) : number) > chartCapacity(MOST_WIDTH))
         values.shift();
-      if (out.isTerminal) timer ??= setTimeout(draw, FRAME_TIME);
+      if (out.isTerminal) timer ??= setTimeout(draw, FRAME_MS);
     },
     end(): void {
       clearTimeout(timer);

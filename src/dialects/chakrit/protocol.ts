@@ -2,6 +2,7 @@ import { ByteReader } from '../../layout/byte-reader.ts';
 import { type Codec, decodeExactly } from '../../model/codec.ts';
 import { DecodeError, type Fault } from '../../model/errors.ts';
 import type { BodyReader, HttpCall, HttpHead, HttpProtocol, HttpRequest } from '../../model/http.ts';
+import { isSuccess } from '../../model/http.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
@@ -10,7 +11,7 @@ import type { StructType, Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { asBuffer } from '../../text/hex.ts';
 import { formatAnyJson, jsonString } from '../../values/format-json.ts';
-import { wholeBody } from '../../wire/http-reply.ts';
+import { BAD_REQUEST, wholeBody } from '../../wire/http-reply.ts';
 import { JsonReader } from '../../wire/json-reader.ts';
 import { JsonDecoder } from './decoder.ts';
 import { ANY } from './types.ts';
@@ -19,7 +20,6 @@ const OK = 200;
 const JSON_TYPE = ['content-type', 'application/json'] as const;
 const SHOWN_TEXT = 200;
 const HANDLER_ERROR: Fault = { name: 'HandlerError' };
-const BAD_REQUEST: Fault = { name: 'BadRequest', code: 400 };
 const NOT_FOUND: Fault = {
   name: 'NotFound',
   code: 404,
@@ -96,7 +96,7 @@ export class ChakritProtocol implements HttpProtocol {
       const { error, values } = this.envelope(fn, body, spans);
       if (error !== null) return failure(typeof error === 'string' ? error : formatAnyJson(error));
       if (values === undefined) throw new DecodeError('expected "error" or "returns" to be set, got neither', 0);
-      if (status >= OK && status < 300) return { kind: 'reply', from: 'device', fn, values };
+      if (isSuccess(status)) return { kind: 'reply', from: 'device', fn, values };
     } catch (error) {
       if (status === OK || !(error instanceof DecodeError)) throw error;
     }

@@ -7,6 +7,7 @@ import {
   type HttpProtocol,
   type HttpRequest,
   headerValue,
+  isSuccess,
 } from '../../model/http.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
@@ -36,8 +37,6 @@ const JSON_TYPE = 'application/json';
 const JSON_LINES = 'application/jsonl';
 /** Where the statistics are since 2026, when /status became a page that fetches them. */
 const STATUS_DATA = '/status-data';
-
-const isSuccess = (status: number): boolean => status >= OK && status < 300;
 
 export class MapgetProtocol implements HttpProtocol {
   readonly kind = 'http';

@@ -3,6 +3,7 @@ import type { LoadContext } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { Source } from '../../model/source.ts';
 import { findImport } from '../../syntax/imports.ts';
+import { isMockUrl } from '../../transports/url.ts';
 import { simpleRpcOptions } from './entry.ts';
 
 export type IdLookup = (service: string, fn: string) => number | undefined;
@@ -47,7 +48,7 @@ export function loadIds(schema: Source, context: LoadContext): IdLookup {
   const [used, other] = files;
   if (!used) {
     if (named !== undefined) throw new RpccError('usage', `${named} holds no function ids`, { hint: IDS_HINT });
-    return context.url?.startsWith('mock:') ? madeUpIds() : () => undefined;
+    return isMockUrl(context.url ?? '') ? madeUpIds() : () => undefined;
   }
   const { path, ids } = used;
   if (other && [...other.ids].some(([key, id]) => ids.get(key) !== id)) {

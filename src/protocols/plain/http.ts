@@ -1,5 +1,6 @@
 import { DecodeError, type Fault } from '../../model/errors.ts';
 import type { BodyReader, HttpCall, HttpHead, HttpProtocol, HttpRequest } from '../../model/http.ts';
+import { isSuccess } from '../../model/http.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
@@ -53,7 +54,7 @@ export function plainHttp(
 
   function replyIn(body: Uint8Array, fn: RpcFunction, status: number, spans: Spans | undefined): Message {
     const read = (): Message => messages.readReply(inputOf(body, spans), () => fn).message;
-    if (status >= 200 && status < 300) {
+    if (isSuccess(status)) {
       const reply: Message = fn.oneWay ? { kind: 'reply', from: 'device', fn, values: {} } : read();
       if (reply.log !== undefined) throw new DecodeError(`expected a reply, got ${reply.log}`, 0);
       return reply;

@@ -3,6 +3,7 @@ import { isIP, type Socket } from 'node:net';
 import { connect } from 'node:tls';
 import { RpccError } from '../../model/errors.ts';
 import type { HttpHeaders, HttpProxy } from '../../model/http.ts';
+import { isSuccess } from '../../model/http.ts';
 import type { Settings } from '../../model/options.ts';
 import { dialError } from '../network-error.ts';
 import { clientTls } from '../tls.ts';
@@ -30,7 +31,7 @@ function openTunnel(proxy: HttpProxy, url: URL, signal: AbortSignal): Promise<So
     request({ host, port, method: 'CONNECT', path, headers, agent: false, signal })
       .on('error', (cause) => reject(signal.aborted ? signal.reason : dialError(nameOfProxy(proxy), cause)))
       .on('connect', ({ statusCode = 0 }, socket) => {
-        if (statusCode >= 200 && statusCode <= 299) return resolve(socket);
+        if (isSuccess(statusCode)) return resolve(socket);
         socket.destroy();
         reject(new RpccError('connection', `${nameOfProxy(proxy)} refused a tunnel to ${path}: HTTP ${statusCode}`));
       })

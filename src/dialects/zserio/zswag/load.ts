@@ -1,6 +1,7 @@
 import type { Contract, LoadContext } from '../../../model/dialect.ts';
 import { RpccError } from '../../../model/errors.ts';
 import type { HttpProtocol, HttpRequest, HttpResponse } from '../../../model/http.ts';
+import { isSuccess } from '../../../model/http.ts';
 import { allFunctions } from '../../../model/schema.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Type } from '../../../model/type.ts';
@@ -29,7 +30,7 @@ async function fetchSource(location: string, credentials: Credentials, context: 
   const send = (request: HttpRequest, outer: AbortSignal): Promise<HttpResponse> => context.http(request, outer, url);
   const request: HttpRequest = { method: 'GET', url, headers: [], body: new Uint8Array() };
   const { status, body } = await send(await credentials.forDocument(request, send, signal), signal);
-  if (status >= 200 && status <= 299) return decodeSource(name, await collectBody(body, context.limits), context.warn);
+  if (isSuccess(status)) return decodeSource(name, await collectBody(body, context.limits), context.warn);
   const isDenied = status === 401 || status === 403;
   throw new RpccError('usage', `expected an OpenAPI document at ${name}, got HTTP ${status}`, {
     hint: isDenied ? 'Credentials come from HTTP_SETTINGS_FILE and --header.' : 'zswag serves it as /openapi.json.',

@@ -1,5 +1,6 @@
 import { RpccError } from '../../../model/errors.ts';
 import type { HttpHandler, HttpRequest } from '../../../model/http.ts';
+import { isSuccess } from '../../../model/http.ts';
 import type { Limits } from '../../../model/limits.ts';
 import { isFields } from '../../../model/value.ts';
 import { quote } from '../../../text/escape.ts';
@@ -121,7 +122,7 @@ export class Tokens {
     const { status, body } = await send(request, signal);
     const reply = parseReply(await collectBody(body, this.limits));
     const { access_token: access, refresh_token: refresh, expires_in: lifetime, error } = reply;
-    if (status < 200 || status > 299 || typeof access !== 'string' || access === '') {
+    if (!isSuccess(status) || typeof access !== 'string' || access === '') {
       // Only the standard's code is shown: a server's own words may repeat what it was sent.
       const code =
         typeof error === 'string' && /^(invalid|unauthorized|unsupported)_[a-z_]+$/.test(error) ? `, ${error}` : '';
