@@ -2,9 +2,9 @@ import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli } from '../support/in-process.ts';
-import { ROOT, tempFolder } from '../support/rpcc.ts';
+import { LAUNCHER, ROOT, tempFolder } from '../support/rpcc.ts';
 import { scriptedDevice } from '../support/scripted-device.ts';
-import { rpccInTerminal } from '../support/terminal.ts';
+import { rpccInTerminal, startInTerminal } from '../support/terminal.ts';
 
 const [CTRL_C, CTRL_D, UP] = ['\x03', '\x04', '\x1b[A'];
 
@@ -124,4 +124,17 @@ test('save writes what was typed and answered, and overwrites nothing', async ()
     count: 1
     expect: [{millis: 0, celsius: 21.5}]
 `);
+});
+
+test('takes input again after Ctrl-Z and fg', async () => {
+  const shell = startInTerminal('sh', ['-i']);
+  for (const [keys, shown] of [
+    [`'${process.execPath}' '${LAUNCHER}' --demo shell\r`, /rpcc>$/],
+    ['math a\x1a', /Stopped/],
+    ['fg\r', /fg.*rpcc> math a$/s],
+    ['dd 3 7\r', /sum: 10/],
+  ]) {
+    shell.type(keys);
+    await shell.see(shown);
+  }
 });

@@ -45,6 +45,8 @@ export class Prompt {
       this.typedAhead.length = 0;
       if (!interrupt() && this.answer) this.dropLine();
     });
+    // After Ctrl-Z and `fg`, readline leaves its input paused.
+    this.editor.on('SIGCONT', () => this.editor.resume());
     this.editor.on('close', () => {
       if (this.answer) this.screen.write('\n');
       this.isClosed = true;
