@@ -135,3 +135,16 @@ test('a mangled schema loads or is refused', async () => {
   });
   await fc.assert(property, { seed: 5, numRuns: 150 });
 });
+
+test.each([
+  [String.raw`bytes a = 1 [default = "\001\xff\"é"]`, Uint8Array.of(1, 0xff, 0x22, 0xc3, 0xa9)],
+  [String.raw`string a = 1 [default = "\u00e9\303\251" '\ud83d\ude00\U0001F600\n']`, 'éé😀😀\n'],
+  ['E a = 1 [default = TRUE]', 'TRUE'],
+  ['E a = 1 [deprecated = true, default = inf]', 'inf'],
+  ['float a = 1 [default = -inf]', -Infinity],
+  ['bool a = 1 [default = true]', true],
+  ['int32 default = 1', undefined],
+])('reads the default of %s as protoc does', async (field, expected) => {
+  const contract = await load(`enum E { NO = 0; TRUE = 1; inf = 2; } message A { optional ${field}; }`);
+  expect(typeOf(contract, 'A').fields[0].default).toEqual(expected);
+});

@@ -3,6 +3,7 @@ import type { Location } from '../../../model/source.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
 import type { Token } from '../../../syntax/scanner.ts';
 import { quote } from '../../../text/escape.ts';
+import { defaultIn } from './defaults.ts';
 import { integerOf, type ParsedFile } from './parse.ts';
 
 export const LARGEST_FIELD_NUMBER = 2 ** 29 - 1;
@@ -57,8 +58,7 @@ export interface FieldDeclaration extends Numbered {
   readonly isRepeated: boolean;
   readonly oneof: string | undefined;
   readonly features: Features;
-  /** As text, apart from a bool. */
-  readonly default: unknown;
+  readonly default: string | Uint8Array | undefined;
   readonly extends: Reference | undefined;
 }
 
@@ -156,9 +156,7 @@ class DeclarationReader {
     else if (partOf || field.extend) features.field_presence = 'EXPLICIT';
     if (typeof options.packed === 'boolean') features.repeated_field_encoding = options.packed ? 'PACKED' : 'EXPANDED';
     if (isGroup) features.message_encoding = 'DELIMITED';
-    const tokens = this.tokensOf(field.name);
-    // protobufjs has rounded a 64-bit default.
-    const literal = tokens.find((_, at) => tokens[at - 2]?.text === 'default' && tokens[at - 1]?.text === '=');
+
     return {
       ...named,
       name: isGroup ? named.name.toLowerCase() : named.name,
@@ -167,7 +165,7 @@ class DeclarationReader {
       isRepeated: field.repeated,
       oneof: partOf && !options.proto3_optional ? this.named(partOf.name, scope).name : undefined,
       features,
-      default: literal?.kind === 'number' ? literal.text.replace(/^(-?)0(?=\d+$)/, '$10o') : options.default,
+      default: defaultIn(this.tokensOf(field.name)),
       extends: field.extend === undefined ? undefined : { name: field.extend, location: named.location },
     };
   }

@@ -4,6 +4,7 @@ import { createService, type NamedType, type Schema, type Service } from '../../
 import type { Field, StructType, Type } from '../../../model/type.ts';
 import type { Value } from '../../../model/value.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
+import { decodeLossless } from '../../../text/utf8.ts';
 import { checkValue } from '../../../values/check.ts';
 import { hashName } from '../pigweed/hash.ts';
 import { type Item, type MessageItem, messageItem, type WireField } from '../wire/descriptor.ts';
@@ -131,7 +132,10 @@ class Lowering {
       return undefined;
     }
     try {
-      return checkValue(item.type, item.type.kind === 'bytes' ? Buffer.from(String(given), 'latin1') : given);
+      return checkValue(
+        item.type,
+        typeof given === 'string' || item.type.kind === 'bytes' ? given : decodeLossless(given),
+      );
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       this.diagnostics.error(location, `the default does not fit: ${error.message}`, error.hint);
