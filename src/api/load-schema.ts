@@ -13,6 +13,7 @@ import { Project } from '../project/project.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { checkValue } from '../values/check.ts';
+import { encodeRequest } from '../wire/encode-request.ts';
 import { bindByName, deviceOf } from './device.ts';
 import type { Device, Frame, LoadedSchema, Settings } from './types.ts';
 
@@ -69,11 +70,7 @@ export async function loadSchema(source: string | Settings, settings: Settings =
     },
     encode(name: string, args?: unknown): Uint8Array {
       const { fn, values } = bindByName(contract, name, args, limits);
-      const chosen = protocol();
-      if (chosen.kind === 'http')
-        return chosen.writeRequest({ fn, values: [values], base: new URL('http://localhost/') }).body;
-      const kind = fn.clientStreams ? 'stream' : 'request';
-      return chosen.encode({ kind, from: 'client', fn, values, id: chosen.callId?.(0) }) ?? new Uint8Array();
+      return encodeRequest(protocol(), fn, values);
     },
     async decode(bytes: Uint8Array, from?: 'client' | 'device'): Promise<Frame[]> {
       const frames: Frame[] = [];

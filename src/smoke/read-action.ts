@@ -3,7 +3,6 @@ import { dirname, resolve } from 'node:path';
 import { refuseUnusable } from '../client/messages.ts';
 import { parseOptionValue } from '../config/option-value.ts';
 import { RpccError, ValueError } from '../model/errors.ts';
-import type { Protocol } from '../model/protocol.ts';
 import { allFunctions, functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { BytesType } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
@@ -16,6 +15,7 @@ import { splitWords } from '../text/words.ts';
 import { checkValue } from '../values/check.ts';
 import { inputFromYaml, parseData } from '../values/parse-data.ts';
 import { located, placeOf, textIn } from '../values/yaml-input.ts';
+import { encodeRequest } from '../wire/encode-request.ts';
 import { OpenCalls } from '../wire/open-calls.ts';
 import type { CallAction, SendAction, Subject } from './step.ts';
 import type { Substitution } from './variables.ts';
@@ -50,19 +50,6 @@ function pathFrom(node: YamlNode, path: string): string {
 
 function resolverFor(node: YamlNode, { substitution }: StepContext): Substitution['resolve'] {
   return (type, input) => substitution.resolve(type, input, { readFile: (path) => readBytes(pathFrom(node, path)) });
-}
-
-/** Throws a ValueError for what fits its type but not the wire, such as a frame that is too long. */
-function tryEncoding(fn: RpcFunction, values: Value, protocol: Protocol): void {
-  if (protocol.kind === 'http') protocol.writeRequest({ fn, values: [values], base: new URL('http://localhost/') });
-  else
-    protocol.encode({
-      kind: fn.clientStreams ? 'stream' : 'request',
-      from: 'client',
-      fn,
-      id: protocol.callId?.(0),
-      values,
-    });
 }
 
 function refuseMisplacedFlags(fn: RpcFunction, flags: ReadonlyMap<string, string>): void {
@@ -103,7 +90,7 @@ export function readCall(node: YamlNode, given: YamlNode | undefined, context: S
     fn = bound.fn;
     refuseUnusable(fn);
     if (bound.doubt) diagnostics.warning(node.location, bound.doubt);
-    if (substitution.standIns === standIns) tryEncoding(fn, bound.values, protocol);
+    if (substitution.standIns === standIns) encodeRequest(protocol, fn, bound.values);
     return bound.values;
   }
 

@@ -6,7 +6,7 @@ const MOST_OPEN_CALLS = 1024;
 /** Follows a conversation from its messages, and pairs each with the request that began its call. */
 export class OpenCalls implements Conversation {
   last: Message | undefined;
-  private requests: Message[] = [];
+  private readonly requests: Message[] = [];
 
   byId(id: CallId): Message | undefined {
     return this.requests.findLast((request) => request.id === id);
@@ -47,14 +47,6 @@ export class OpenCalls implements Conversation {
     // Mostly it is the only one, and `splice` is slow.
     if (requests[requests.length - 1] === request) requests.pop();
     else if (requests.includes(request)) requests.splice(requests.indexOf(request), 1);
-  }
-
-  /** A copy, for trying one reading of the bytes without committing to it. */
-  fork(): OpenCalls {
-    const copy = new OpenCalls();
-    copy.last = this.last;
-    copy.requests = [...this.requests];
-    return copy;
   }
 }
 

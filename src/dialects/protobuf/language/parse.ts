@@ -29,7 +29,6 @@ const EXPECTED: Readonly<Record<string, string>> = {
 
 /** A file's tokens, and protobufjs's reading of them. */
 export class ParsedFile {
-  readonly source: Source;
   readonly tokens: readonly Token[];
   /** The statements that were read. */
   statements: readonly Statement[];
@@ -42,7 +41,6 @@ export class ParsedFile {
   private readonly declaring = new Map<number, Statement>();
 
   constructor(source: Source, diagnostics: Diagnostics) {
-    this.source = source;
     this.diagnostics = diagnostics;
     this.tokens = scan(source, LEXICON, diagnostics);
     this.statements = splitStatements(this.tokens);
