@@ -138,3 +138,11 @@ test('takes input again after Ctrl-Z and fg', async () => {
     await shell.see(shown);
   }
 });
+
+test('Ctrl-C drops the line on a dumb terminal too', async () => {
+  const shell = await startShell('--demo', { env: { TERM: 'dumb' } });
+  shell.type(`math add 1${CTRL_C}`);
+  await shell.see(/\^C\nrpcc>$/);
+  shell.type('math add 2 2\r');
+  await shell.see(/sum: 4/);
+});

@@ -94,6 +94,8 @@ export class Prompt {
   private dropLine(): void {
     this.editor.write(null, { ctrl: true, name: 'e' });
     this.editor.write(null, { ctrl: true, name: 'u' });
+    // With TERM=dumb readline ignores those keys, and would put the line in front of the next.
+    Object.assign(this.editor, { line: '', cursor: 0 });
     this.screen.write('^C\n');
     this.settle(undefined);
   }
