@@ -7,8 +7,13 @@ import { link } from './link.js';
 import { COMMON } from './options.js';
 
 const ENTRIES = { cli: 'src/cli/main.ts', api: 'src/index.ts' };
-/** What nearly every run needs is many small chunks, which share one file. */
-const AT_START = [ENTRIES.cli, 'src/cli/commands/call.ts', 'src/config/read-config.ts', 'src/render/value.ts'];
+/** What is nearly always loaded together is many small chunks, which share a file: the first that leads to them. */
+const SHARED_FILES = {
+  start: [ENTRIES.cli, 'src/cli/commands/call.ts', 'src/config/read-config.ts'],
+  client: ['src/client/stream-client.ts', 'src/transports/table.ts', 'src/render/value.ts'],
+  serial: ['src/transports/serial/serial.ts'],
+  layout: ['src/layout/lower.ts'],
+};
 
 /** Linking copies each export once, so none may change later. */
 function refuseLiveBindings({ inputs }) {
@@ -28,20 +33,25 @@ export async function buildChunks() {
   });
   refuseLiveBindings(metafile);
   const chunks = new Map(Object.entries(metafile.outputs).map(([path, chunk]) => [basename(path), chunk]));
-  const chunkOf = (source) => [...chunks.keys()].find((key) => chunks.get(key).entryPoint === source);
+  const find = (test) => [...chunks.keys()].find((key) => test(chunks.get(key)));
+  const chunkOf = (source) => find(({ entryPoint }) => entryPoint === source) ?? find(({ inputs }) => source in inputs);
 
-  const atStart = new Set(AT_START.map(chunkOf));
-  for (const key of atStart) {
+  const sharedFileOf = new Map();
+  function share(key, name) {
+    if (sharedFileOf.has(key)) return;
+    sharedFileOf.set(key, name);
     for (const { path, kind, external } of chunks.get(key).imports) {
-      if (kind === 'import-statement' && !external) atStart.add(basename(path));
+      if (kind === 'import-statement' && !external) share(basename(path), name);
     }
   }
+  for (const [name, sources] of Object.entries(SHARED_FILES))
+    for (const source of sources) share(chunkOf(source), name);
 
   const files = new Map();
   const ids = new Map();
   for (const [key, { entryPoint, inputs }] of chunks) {
     const source = entryPoint ?? Object.keys(inputs).at(-1) ?? 'shared';
-    const name = atStart.has(key) ? 'start' : source.replace(/^src\/|\.\w+$/g, '').replaceAll('/', '.');
+    const name = sharedFileOf.get(key) ?? source.replace(/^src\/|\.\w+$/g, '').replaceAll('/', '.');
     files.set(name, [...(files.get(name) ?? []), key]);
     ids.set(key, `#${name}:${files.get(name).length - 1}`);
   }

@@ -13,8 +13,8 @@ const STAND_INS = [
   {
     path: /^assert$/,
     importer: /yargs/,
-    code: `export const strictEqual = (a, b, text) => Object.is(a, b) || require('node:assert').strictEqual(a, b, text);
-      export const notStrictEqual = (a, b, text) => Object.is(a, b) && require('node:assert').notStrictEqual(a, b, text);`,
+    code: `export function strictEqual(a, b, text) { if (!Object.is(a, b)) throw new Error(text); }
+      export function notStrictEqual(a, b, text) { if (Object.is(a, b)) throw new Error(text); }`,
   },
 ];
 
@@ -42,6 +42,8 @@ export async function buildLibrary(specifier) {
     format: 'cjs',
     // Native accelerators that ws uses if they are there.
     external: ['bufferutil', 'utf-8-validate'],
+    // yargs would set up standard output to read its width, which rpcc passes to it anyway.
+    define: { ...COMMON.define, 'process.stdout.columns': 'undefined' },
     plugins: [standIns],
   });
   const body = `const module = {}, require = $host.load;\n${outputFiles[0].text}\nreturn module.exports;`;

@@ -106,11 +106,12 @@ function compile(name) {
 const host = {
   load,
   get url() {
+    if (/^[\w/.@-]+$/.test(__filename)) return `file://${__filename}`;
     return require('node:url').pathToFileURL(__filename).href;
   },
   /** A script from V8's cache cannot import by itself. */
   import: (specifier) => import(specifier),
-  later: async (id) => load(id),
+  later: async (id) => (id.startsWith('#lib.') ? host.defer(id) : load(id)),
   defaultOf(id) {
     const exported = load(id);
     return exported.__esModule ? exported.default : exported;

@@ -10,6 +10,9 @@ import { splitWords } from '../text/words.ts';
 import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
 import { flagNamesOf, GLOBAL_OPTIONS, splitLine } from './flags.ts';
 
+/** Needs no quotes in any shell. The first test saves compiling the second, which takes milliseconds. */
+const isSafeWord = (word: string): boolean => /^[\w.:/=+-]+$/.test(word) || /^[\p{L}\p{N}_.:/=+-]+$/u.test(word);
+
 export interface CompletionContext {
   /** Undefined if there is none, or it is broken. */
   schema(): Promise<Schema | undefined>;
@@ -106,7 +109,7 @@ export async function complete(
 ): Promise<string[]> {
   try {
     const all = await candidates(typed, partial, context);
-    return [...new Set(all)].filter((word) => word.startsWith(partial) && /^[\p{L}\p{N}_.:/=+-]+$/u.test(word));
+    return [...new Set(all)].filter((word) => word.startsWith(partial) && isSafeWord(word));
   } catch (error) {
     if (!(error instanceof RpccError)) throw error;
     return [];

@@ -7,7 +7,7 @@ import { SETTINGS } from './options.ts';
 const spellings = (choice: string): (string | number)[] =>
   /^[\d.]+$/.test(choice) ? [choice, Number(choice)] : [choice];
 
-function valueShape(option: Option): Shape {
+export function valueShape(option: Option): Shape {
   const { kind, choices, min, max } = option;
   if (choices) return { enum: choices.flatMap(spellings) };
   const title = expectation(option);

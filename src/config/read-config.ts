@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS } from '../model/limits.ts';
 import type { Option } from '../model/options.ts';
 import { positionOf } from '../model/source.ts';
 import { getField } from '../model/value.ts';
-import { checkShape } from '../syntax/check-shape.ts';
+import { checkShape, isScalarOf } from '../syntax/check-shape.ts';
 import { Diagnostics } from '../syntax/diagnostics.ts';
 import { readSource, type Warn } from '../syntax/read-source.ts';
 import {
@@ -16,7 +16,7 @@ import {
   type YamlNode,
   type YamlScalar,
 } from '../syntax/yaml.ts';
-import { configShape } from './config-shape.ts';
+import { configShape, valueShape } from './config-shape.ts';
 import type { ConfigFile, Entry, Layer } from './layer.ts';
 import { isLrpccConfig, readLrpccSettings } from './lrpcc-config.ts';
 import { parseOptionValue, type SettingValue } from './option-value.ts';
@@ -58,12 +58,25 @@ function readLayer(node: YamlNode, isTrusted: boolean, diagnostics: Diagnostics)
   return layer;
 }
 
+/** Most configs are: known keys, each with values of the right kind. */
+function isPlainlyValid(node: YamlNode, isRoot: boolean): boolean {
+  const isValid = ({ key, value }: YamlEntry): boolean => {
+    if (isRoot && key.text === 'profiles') {
+      return value.kind === 'map' && value.entries.every((profile) => isPlainlyValid(profile.value, false));
+    }
+    const option = getField(SETTINGS, key.text);
+    const items = option?.many && value.kind === 'list' ? value.items : [value];
+    return option !== undefined && items.every((item) => isScalarOf(item, valueShape(option)));
+  };
+  return node.kind === 'map' && node.entries.every(isValid);
+}
+
 function validate(root: YamlNode, profiles: readonly YamlEntry[], diagnostics: Diagnostics): void {
   const keys = [root, ...profiles.map(({ value }) => value)].flatMap(entriesOf).map(({ key }) => key.text);
   const used = [...new Set(keys)].filter((name) => name !== 'profiles');
   // A key that is no setting needs all of them, for the suggestion.
   const areKnown = used.every((name) => Object.hasOwn(SETTINGS, name));
-  checkShape(root, configShape(areKnown ? used : undefined), diagnostics);
+  if (!isPlainlyValid(root, true)) checkShape(root, configShape(areKnown ? used : undefined), diagnostics);
   diagnostics.throwIfErrors();
 }
 

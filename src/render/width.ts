@@ -1,11 +1,11 @@
-import { eastAsianWidth } from 'get-east-asian-width';
+import * as eastAsian from 'get-east-asian-width';
 
 const NOT_PLAIN_ASCII = /[^ -~]/;
 const COLOUR_CODE = /\x1b\[[\d;]*m/g;
-const INVISIBLE = /[\p{Mn}\p{Me}\p{Cf}\p{Cc}]/u;
 
 function widthOfCharacter(character: string): number {
-  return INVISIBLE.test(character) ? 0 : eastAsianWidth(character.codePointAt(0) as number);
+  const isInvisible = /[\p{Mn}\p{Me}\p{Cf}\p{Cc}]/u.test(character);
+  return isInvisible ? 0 : eastAsian.eastAsianWidth(character.codePointAt(0) as number);
 }
 
 /** The columns that a line takes in a terminal. `Intl.Segmenter` is more exact, but takes 20 ms to start. */

@@ -1,4 +1,4 @@
-import { type OutputUnit, type Schema, Validator } from '@cfworker/json-schema';
+import * as jsonSchema from '@cfworker/json-schema';
 import { getField } from '../model/value.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
@@ -7,7 +7,7 @@ import type { Diagnostics } from './diagnostics.ts';
 import { entriesOf, isNull, type YamlNode } from './yaml.ts';
 
 /** A JSON Schema. Where a part has a `title`, errors say "expected <title>". */
-export type Shape = Schema;
+export type Shape = jsonSchema.Schema;
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$|^0x[\da-f]+$/i;
 const KINDS: Readonly<Record<string, string>> = {
@@ -58,7 +58,7 @@ function describeNode(node: YamlNode): string {
   return isNull(node) ? 'nothing' : quote(node.text);
 }
 
-function report(fault: OutputUnit, node: YamlNode, shape: Shape, diagnostics: Diagnostics): void {
+function report(fault: jsonSchema.OutputUnit, node: YamlNode, shape: Shape, diagnostics: Diagnostics): void {
   const entries = entriesOf(node);
   if (fault.keyword === 'additionalProperties') {
     if (shape.additionalProperties !== false) return;
@@ -79,9 +79,20 @@ function report(fault: OutputUnit, node: YamlNode, shape: Shape, diagnostics: Di
   }
 }
 
+/** Whether a scalar has a shape that is only an `enum`, or a `type` with bounds. This needs no validator. */
+export function isScalarOf(node: YamlNode, { enum: choices, type, minimum, maximum }: Shape): boolean {
+  if (node.kind !== 'scalar') return false;
+  const value = toJson(node);
+  if (choices) return choices.includes(value);
+  const kinds: unknown[] = [type].flat();
+  if (typeof value !== 'number') return kinds.includes(typeof value);
+  const isOfKind = kinds.includes('number') || (kinds.includes('integer') && Number.isInteger(value));
+  return isOfKind && value >= (minimum ?? -Infinity) && value <= (maximum ?? Infinity);
+}
+
 /** Validates YAML against a JSON Schema, and reports each fault at its place. */
 export function checkShape(root: YamlNode, shape: Shape, diagnostics: Diagnostics): void {
-  const { errors } = new Validator(shape, '7', false).validate(toJson(root));
+  const { errors } = new jsonSchema.Validator(shape, '7', false).validate(toJson(root));
   for (const fault of errors) {
     if (SUMMARIES.has(fault.keyword) || /\/(any|one)Of\//.test(fault.keywordLocation)) continue;
     const rule = shapeAt(shape, stepsOf(fault.keywordLocation).slice(0, -1));

@@ -5,7 +5,7 @@ import { asBuffer } from './hex.ts';
 // U+DC80..U+DCFF, as in Python's `surrogateescape`. It prints as `\xNN` and encodes back to itself.
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
-const LONE_SURROGATE = /\p{Surrogate}/u;
+const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 /** The text of `bytes[start, end)`, or undefined if they are not UTF-8. */
 export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string | undefined {

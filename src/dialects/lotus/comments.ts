@@ -9,7 +9,9 @@ const DISABLED_YAML = /^(- |\{|[a-z_]+:( |$))/;
 export function commentAt(item: Location | undefined): string | undefined {
   if (!item) return undefined;
   const { source, offset } = item;
-  const lines = source.text.slice(Math.max(0, offset - REACH), offset).split('\n');
+  const from = Math.max(0, offset - REACH);
+  if (!source.text.slice(from, offset + REACH).includes('#')) return undefined;
+  const lines = source.text.slice(from, offset).split('\n');
   if (lines.pop()?.trim() !== '-') return undefined;
   const trailing = TRAILING_COMMENT.exec(source.text.slice(offset, offset + REACH))?.[1]?.trim();
   if (trailing) return trailing;

@@ -116,10 +116,10 @@ export function mapChildren<T extends Data>(node: T, change: (child: Data) => Da
   if (node.kind === 'scalar') return node;
   if (node.kind === 'list') return { ...node, items: node.items.flatMap((item) => change(item) ?? []) };
   const entries = new Map<string, Entry>();
-  for (const [name, entry] of node.entries) {
+  node.entries.forEach((entry, name) => {
     const value = change(entry.value);
-    if (value) entries.set(name, { key: entry.key, value });
-  }
+    if (value) entries.set(name, value === entry.value ? entry : { key: entry.key, value });
+  });
   return { ...node, entries };
 }
 

@@ -5,6 +5,8 @@ import { formatScalar, resolvePlain, type Scalar } from './scalars.ts';
 const WIDTH = 80;
 /** PyYAML allows a plain key 127 characters, five of which its unwritten tag takes. */
 const LONGEST_KEY = 122;
+/** Names and types, which are nearly all of a definition. */
+const WORD = /^[A-Za-z_]\w{0,99}$/;
 const NEEDS_DOUBLE_QUOTES = /[^\n -~]| \n|\n /;
 const NEEDS_QUOTES = /^(---|\.\.\.|[ #,[\]{}&*!|>'"%@`]|[-?]( |$)|(<<|=)$)|\n| $|:( |$)| #/;
 const ESCAPES = new Map(
@@ -45,7 +47,8 @@ function escapeOf(character: string): string | undefined {
 }
 
 function isSimpleKey(key: Scalar): boolean {
-  return typeof key !== 'string' || (key !== '' && [...key].length <= LONGEST_KEY && !/[\n\x85\u2028\u2029]/.test(key));
+  if (typeof key !== 'string' || WORD.test(key)) return true;
+  return key !== '' && [...key].length <= LONGEST_KEY && !/[\n\x85\u2028\u2029]/.test(key);
 }
 
 class Writer {
@@ -60,9 +63,11 @@ class Writer {
 
   /** With `inline`, the first item goes on the line that is open. */
   block(node: DataList | DataMap, indent: number, inline: boolean): void {
-    for (const [index, item] of (node.kind === 'list' ? node.items : [...node.entries.values()]).entries()) {
-      if (index > 0 || !inline) this.newLine(indent);
-      else this.put(' '.repeat(indent - this.column));
+    let isInline = inline;
+    for (const item of node.kind === 'list' ? node.items : node.entries.values()) {
+      if (isInline) this.put(' '.repeat(indent - this.column));
+      else this.newLine(indent);
+      isInline = false;
       if ('kind' in item) this.after('-', item, indent, true);
       else if (isSimpleKey(item.key.value)) {
         this.scalar(item.key.value, indent, Infinity);
@@ -95,6 +100,7 @@ class Writer {
 
   private scalar(value: Scalar, indent: number, width: number): void {
     if (typeof value !== 'string') this.folded(formatScalar(value), indent, width);
+    else if (WORD.test(value) && resolvePlain(value) === value) this.put(value);
     else if (NEEDS_DOUBLE_QUOTES.test(value)) this.doubleQuoted([...value], indent, width);
     else if (NEEDS_QUOTES.test(value) || resolvePlain(value) !== value) {
       this.put("'");

@@ -48,7 +48,7 @@ export class Mapping {
   }
 
   unknownKeys(keys: readonly string[]): { key: string; location?: Location; message: string; hint?: string }[] {
-    if (this.node.kind !== 'map') return [];
+    if (this.node.kind !== 'map' || [...this.node.entries.keys()].every((key) => keys.includes(key))) return [];
     return [...this.node.entries]
       .filter(([key, { value }]) => !keys.includes(key) && !isNothing(value))
       .map(([key, entry]) => ({

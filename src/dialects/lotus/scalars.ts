@@ -8,9 +8,12 @@ export type Scalar = null | boolean | bigint | number | string | Timestamp;
 
 /** Python converts no longer integers either; the time it takes grows with the square. */
 const LONGEST_NUMBER = 4300;
-const NULL = /^(|~|null|Null|NULL)$/;
-const TRUE = /^(yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
-const FALSE = /^(no|No|NO|false|False|FALSE|off|Off|OFF)$/;
+const spelled = (words: string, value: Scalar): [string, Scalar][] => words.split('|').map((word) => [word, value]);
+const WORDS = new Map([
+  ...spelled('|~|null|Null|NULL', null),
+  ...spelled('yes|Yes|YES|true|True|TRUE|on|On|ON', true),
+  ...spelled('no|No|NO|false|False|FALSE|off|Off|OFF', false),
+]);
 const INTEGER = /^[-+]?(0b[01_]+|0[0-7_]*|[1-9][\d_]*(:[0-5]?\d)*|0x[\da-fA-F_]+)$/;
 const FLOAT = /^(([-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)([eE][-+]\d+)?|[-+]?\d[\d_]*(:[0-5]?\d)+\.[\d_]*)$/;
 const NOT_FINITE = /^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$/;
@@ -20,10 +23,9 @@ const TIME =
 
 /** Reads an unquoted scalar by the rules of YAML 1.1, as PyYAML has them. */
 export function resolvePlain(text: string): Scalar {
-  if (NULL.test(text)) return null;
-  if (TRUE.test(text)) return true;
-  if (FALSE.test(text)) return false;
-  if (!/^[-+.\d]/.test(text) || text.length > LONGEST_NUMBER) return text;
+  const word = WORDS.get(text);
+  if (word !== undefined) return word;
+  if (!'-+.0123456789'.includes(text.charAt(0)) || text.length > LONGEST_NUMBER) return text;
   if (INTEGER.test(text)) return parseInteger(text);
   if (FLOAT.test(text) || NOT_FINITE.test(text)) return parseFloating(text);
   return parseTimestamp(text) ?? text;

@@ -33,7 +33,7 @@ export function parseSerialUrl(url: string, context: TransportContext): { port: 
     });
   }
   const line: Record<string, unknown> = { ...context.settings.read(lineOptions) };
-  for (const [name, text] of new URLSearchParams(query)) {
+  for (const [name, text] of query ? new URLSearchParams(query) : []) {
     const value = parseSetting(name, text);
     const { default: usual }: Option = lineOptions[name as keyof Line];
     if (line[name] !== usual && line[name] !== value) context.warn?.(`${name}=${text} in the URL overrides --${name}`);
