@@ -1,2 +1,4 @@
 #!/usr/bin/env node
-require('../dist/cli.cjs');
+const { load, entries } = require('../dist/loader.cjs');
+
+load(entries.cli);

@@ -11,6 +11,7 @@ const ENTRIES = { cli: 'src/cli/main.ts', api: 'src/index.ts' };
 const SHARED_FILES = {
   start: [ENTRIES.cli, 'src/cli/commands/call.ts', 'src/config/read-config.ts'],
   client: ['src/client/stream-client.ts', 'src/transports/table.ts', 'src/render/value.ts'],
+  help: ['src/cli/help/overview-help.ts'],
   serial: ['src/transports/serial/serial.ts'],
   layout: ['src/layout/lower.ts'],
 };

@@ -13,13 +13,17 @@ const LESSONS = [
 /** With no variables: V8 refuses a cache that was made under other flags, and RPCC_URL could name a real device. */
 function runWithLoader(code) {
   const loader = `const loader = require(${JSON.stringify(resolve('dist/loader.cjs'))});`;
-  execFileSync(process.execPath, ['-e', loader + code], { cwd: 'config/demo', env: {}, stdio: 'pipe' });
+  execFileSync(process.execPath, ['-e', loader + code], {
+    cwd: 'config/demo',
+    env: {},
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
 }
 
-export function writeCodeCache(cliId) {
+export function writeCodeCache() {
   for (const words of LESSONS) {
     runWithLoader(
-      `process.argv = ${JSON.stringify(['node', 'rpcc', ...words])}; loader.learn(); loader.load('${cliId}')`,
+      `process.argv = ${JSON.stringify(['node', 'rpcc', ...words])}; loader.learn(); loader.load(loader.entries.cli)`,
     );
   }
   runWithLoader('loader.cacheRest()');

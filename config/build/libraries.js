@@ -9,6 +9,21 @@ const STAND_INS = [
   { path: /^string-width$/, code: "module.exports = require('./src/render/width.ts').widthOf;" },
   // rpcc brings its own loaders and walks the folders itself. These pull in node:crypto and two parsers.
   { path: /^(\.\/loaders|env-paths|os)$/, importer: /cosmiconfig/, code: '' },
+  // yargs searches the folders for a version to show, and for translations. rpcc wants neither.
+  { path: /^escalade\/sync$/, code: 'export default () => undefined;' },
+  {
+    path: /^y18n$/,
+    code: `import { format } from 'node:util';
+      const __n = (one, many, count, ...rest) => format(count === 1 ? one : many, ...rest);
+      export default () => ({ __: format, __n, getLocale: () => 'en', setLocale() {}, updateLocale() {} });`,
+  },
+  // Most cells of a help page are plain and fit as they are.
+  {
+    path: /^wrap-ansi$/,
+    code: `const fits = (text, columns) => text.length <= columns && !/[^ -~]|^ | $/.test(text);
+      export default (text, columns, options) =>
+        fits(text, columns) ? text : require('./node_modules/wrap-ansi/index.js').default(text, columns, options);`,
+  },
   // yargs asserts only two things, about its own state, and node:assert sets up standard error to choose colours.
   {
     path: /^assert$/,

@@ -64,6 +64,7 @@ export function splitLine(argv: readonly string[], table: OptionTable): SplitLin
   const words: string[] = [];
   const spelled: string[] = [];
   const names = new Set<string>();
+  let hasValues = false;
   let incomplete: RpccError | undefined;
   for (let index = 0; index < argv.length; index++) {
     const word = argv[index] as string;
@@ -86,8 +87,10 @@ export function splitLine(argv: readonly string[], table: OptionTable): SplitLin
     // yargs takes a value that starts with a dash for a flag, and strips quotes; joined and quoted, all survives.
     spelled.push(`--${name}="${takesNext ? argv[++index] : (flag.value ?? 'true')}"`);
     names.add(name);
+    hasValues ||= takesNext || flag.value !== undefined;
   }
-  if (names.size === 0) return { flags: new Map(), words, incomplete };
+  // Switches leave nothing to parse, and the parser takes a while to load.
+  if (!hasValues) return { flags: new Map([...names].map((name) => [name, ['true']])), words, incomplete };
   const configuration = { 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false };
   const parsed = yargsParser.default(spelled, { string: [...names], configuration });
   return { flags: new Map([...names].map((name) => [name, [parsed[name]].flat()])), words, incomplete };

@@ -1,5 +1,5 @@
 import { RpccError } from '../model/errors.ts';
-import type { Dialer, Link } from '../model/link.ts';
+import type { Dialer, DirectStream, Link } from '../model/link.ts';
 import { messageOf } from '../text/wording.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
 
@@ -8,6 +8,8 @@ export interface LineListener {
   /** The far end went, or the link failed. */
   lost(error: RpccError): void;
 }
+
+const streamOf = (link: Link): DirectStream => link.direct?.() ?? link.stream;
 
 /** A link that is opened on demand, and again after it was lost. It outlives a change of schema. */
 export class Line {
@@ -53,12 +55,12 @@ export class Line {
 
   /** Queues bytes. A failure arrives as a loss. */
   send(bytes: Uint8Array): void {
-    this.opened().stream.write(bytes);
+    streamOf(this.opened()).write(bytes);
   }
 
   /** Waits until the bytes are with the system. */
   async write(bytes: Uint8Array, deadline: Deadline, signal?: AbortSignal): Promise<void> {
-    const { stream } = this.opened();
+    const stream = streamOf(this.opened());
     const written = (): Promise<void> =>
       new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(this.loss(error)) : resolve())));
     const late = (): RpccError =>
@@ -67,11 +69,11 @@ export class Line {
   }
 
   pause(): void {
-    this.link?.stream.pause();
+    if (this.link) streamOf(this.link).pause();
   }
 
   resume(): void {
-    this.link?.stream.resume();
+    if (this.link) streamOf(this.link).resume();
   }
 
   /** Gives the link `patience` milliseconds to close in good order. */
@@ -93,17 +95,18 @@ export class Line {
   }
 
   private async adopt(link: Link, signal: AbortSignal): Promise<void> {
+    const stream = streamOf(link);
     let failure: unknown;
-    link.stream.on('error', (error) => {
+    stream.on('error', (error) => {
       failure ??= error;
     });
     if (signal.aborted) return link.close(signal);
     this.link = link;
     this.openings++;
-    link.stream.on('data', (chunk: Uint8Array) => {
+    stream.on('data', (chunk: Uint8Array) => {
       if (this.link === link) this.listener?.data(chunk);
     });
-    link.stream.once('close', () => {
+    stream.on('close', () => {
       if (this.link !== link) return;
       void this.close(0);
       this.listener?.lost(this.loss(failure));

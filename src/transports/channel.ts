@@ -1,4 +1,4 @@
-import { Duplex } from 'node:stream';
+import * as streams from 'node:stream';
 import { RpccError } from '../model/errors.ts';
 import type { Link } from '../model/link.ts';
 import { reasonOf } from './reasons.ts';
@@ -26,111 +26,125 @@ export interface Inbox {
 
 const ignore = (): void => {};
 
-class ChannelStream extends Duplex implements Inbox {
-  readonly #name: string;
-  readonly #channel: Channel;
-  #state: 'open' | 'closing' | 'gone' = 'open';
-  #isReading = true;
-  #openWrite: Done | undefined;
-  #released: Promise<unknown> | undefined;
-  #closed: Promise<void> | undefined;
+export function lossError(name: string, cause: unknown): RpccError {
+  if (cause instanceof RpccError) return cause;
+  return new RpccError('connection', `lost the connection to ${name}: ${reasonOf(cause)}`, { cause });
+}
 
-  constructor(name: string, packets: boolean, open: (inbox: Inbox) => Channel) {
-    super({ readableObjectMode: packets, autoDestroy: false });
-    this.#name = name;
-    // `close` follows every error, so a user that only waits for that is not brought down.
-    this.on('error', ignore);
-    this.#channel = open(this);
-  }
+export const closedError = (name: string): RpccError =>
+  new RpccError('connection', `the connection to ${name} is closed`);
 
-  receive(bytes: Uint8Array): void {
-    if (this.#state !== 'open' || this.push(bytes) || !this.#isReading) return;
-    this.#isReading = false;
-    this.#channel.setReading(false);
-  }
+type StreamClass = new (
+  name: string,
+  packets: boolean,
+  open: (inbox: Inbox) => Channel,
+) => streams.Duplex & Pick<Link, 'close'>;
 
-  hangUp(cause?: unknown): void {
-    if (this.#state === 'closing') this.destroy();
-    if (this.#state !== 'open') return;
-    this.#state = 'gone';
-    // Destroying a stream drops what it holds, so that waits until all of it has been read.
-    this.once('end', () => this.destroy(cause ? this.#lost(cause) : undefined));
-    this.push(null);
-    if (this.listenerCount('close') > 0) this.read(0);
-  }
+/** Made on first use, so that a call over a direct link does not load Node's streams. */
+let ChannelStream: StreamClass | undefined;
 
-  async close(signal: AbortSignal): Promise<void> {
-    const giveUp = (): void => void this.destroy();
-    if (signal.aborted || this.#state === 'gone') giveUp();
-    signal.addEventListener('abort', giveUp);
-    this.#closed ??= this.#endAndRelease();
-    await this.#closed;
-    signal.removeEventListener('abort', giveUp);
-  }
+const defineChannelStream = (): StreamClass =>
+  class extends streams.Duplex implements Inbox {
+    readonly #name: string;
+    readonly #channel: Channel;
+    #state: 'open' | 'closing' | 'gone' = 'open';
+    #isReading = true;
+    #openWrite: Done | undefined;
+    #released: Promise<unknown> | undefined;
+    #closed: Promise<void> | undefined;
 
-  async #endAndRelease(): Promise<void> {
-    if (!this.destroyed) {
-      await new Promise((resolve) => {
-        this.once('close', resolve);
-        this.#discardInput();
-        if (!this.writableEnded) this.end();
+    constructor(name: string, packets: boolean, open: (inbox: Inbox) => Channel) {
+      super({ readableObjectMode: packets, autoDestroy: false });
+      this.#name = name;
+      // `close` follows every error, so a user that only waits for that is not brought down.
+      this.on('error', ignore);
+      this.#channel = open(this);
+    }
+
+    receive(bytes: Uint8Array): void {
+      if (this.#state !== 'open' || this.push(bytes) || !this.#isReading) return;
+      this.#isReading = false;
+      this.#channel.setReading(false);
+    }
+
+    hangUp(cause?: unknown): void {
+      if (this.#state === 'closing') this.destroy();
+      if (this.#state !== 'open') return;
+      this.#state = 'gone';
+      // Destroying a stream drops what it holds, so that waits until all of it has been read.
+      this.once('end', () => this.destroy(cause ? lossError(this.#name, cause) : undefined));
+      this.push(null);
+      if (this.listenerCount('close') > 0) this.read(0);
+    }
+
+    async close(signal: AbortSignal): Promise<void> {
+      const giveUp = (): void => void this.destroy();
+      if (signal.aborted || this.#state === 'gone') giveUp();
+      signal.addEventListener('abort', giveUp);
+      this.#closed ??= this.#endAndRelease();
+      await this.#closed;
+      signal.removeEventListener('abort', giveUp);
+    }
+
+    async #endAndRelease(): Promise<void> {
+      if (!this.destroyed) {
+        await new Promise((resolve) => {
+          this.once('close', resolve);
+          this.#discardInput();
+          if (!this.writableEnded) this.end();
+        });
+      }
+      await this.#released;
+    }
+
+    /** A far end that is stuck in a write of its own would never take our last bytes. */
+    #discardInput(): void {
+      if (this.#state !== 'open') return;
+      this.#state = 'closing';
+      this._read();
+    }
+
+    override _read(): void {
+      if (this.#isReading || this.#state === 'gone') return;
+      this.#isReading = true;
+      this.#channel.setReading(true);
+    }
+
+    override _write(bytes: Buffer, _encoding: string, done: Done): void {
+      // A write that fails is told so when the stream closes: telling it now would drop what is still to be read.
+      this.#openWrite = done;
+      if (this.#state === 'gone') return;
+      this.#channel.write(bytes, (error) => {
+        if (error) return this.hangUp(error);
+        if (this.#openWrite !== done) return;
+        this.#openWrite = undefined;
+        done();
       });
     }
-    await this.#released;
-  }
 
-  /** A far end that is stuck in a write of its own would never take our last bytes. */
-  #discardInput(): void {
-    if (this.#state !== 'open') return;
-    this.#state = 'closing';
-    this._read();
-  }
+    override _final(done: Done): void {
+      const finish = this.#state === 'gone' ? undefined : this.#channel.finish;
+      this.#discardInput();
+      const end = (): void => {
+        done();
+        this.destroy();
+      };
+      Promise.resolve(finish?.()).then(end, end);
+    }
 
-  #lost(cause: unknown): RpccError {
-    if (cause instanceof RpccError) return cause;
-    return new RpccError('connection', `lost the connection to ${this.#name}: ${reasonOf(cause)}`, { cause });
-  }
-
-  override _read(): void {
-    if (this.#isReading || this.#state === 'gone') return;
-    this.#isReading = true;
-    this.#channel.setReading(true);
-  }
-
-  override _write(bytes: Buffer, _encoding: string, done: Done): void {
-    // A write that fails is told so when the stream closes: telling it now would drop what is still to be read.
-    this.#openWrite = done;
-    if (this.#state === 'gone') return;
-    this.#channel.write(bytes, (error) => {
-      if (error) return this.hangUp(error);
-      if (this.#openWrite !== done) return;
+    override _destroy(error: Error | null, done: Done): void {
+      this.#state = 'gone';
+      const openWrite = this.#openWrite;
       this.#openWrite = undefined;
-      done();
-    });
-  }
-
-  override _final(done: Done): void {
-    const finish = this.#state === 'gone' ? undefined : this.#channel.finish;
-    this.#discardInput();
-    const end = (): void => {
-      done();
-      this.destroy();
-    };
-    Promise.resolve(finish?.()).then(end, end);
-  }
-
-  override _destroy(error: Error | null, done: Done): void {
-    this.#state = 'gone';
-    const openWrite = this.#openWrite;
-    this.#openWrite = undefined;
-    this.#released = Promise.resolve(this.#channel.release()).catch(ignore);
-    openWrite?.(error ?? new RpccError('connection', `the connection to ${this.#name} is closed`));
-    done(error);
-  }
-}
+      this.#released = Promise.resolve(this.#channel.release()).catch(ignore);
+      openWrite?.(error ?? closedError(this.#name));
+      done(error);
+    }
+  };
 
 export function createLink(name: string, carries: 'bytes' | 'packets', open: (inbox: Inbox) => Channel): Link {
   const packets = carries === 'packets';
+  ChannelStream ??= defineChannelStream();
   const stream = new ChannelStream(name, packets, open);
   return { name, stream, packets, close: (signal) => stream.close(signal) };
 }

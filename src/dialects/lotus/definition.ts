@@ -3,6 +3,7 @@ import type { LoadContext } from '../../model/dialect.ts';
 import type { Schema, Service } from '../../model/schema.ts';
 import type { Source } from '../../model/source.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
+import { holds } from '../../syntax/known-facts.ts';
 import { readConstant } from './constants.ts';
 import { type Data, nameOf } from './data.ts';
 import { readDocument } from './document.ts';
@@ -22,11 +23,13 @@ export interface Definition {
   readonly meta: Service | undefined;
   /** The text that the generator hashes and embeds. */
   text(): string;
+  /** Whether this is its hash. `hash` is only called if no earlier run has found so. */
+  hasHash(claimed: string, hash: () => string): boolean;
 }
 
 export function readDefinition(source: Source, context: LoadContext): Definition {
   const diagnostics = new Diagnostics(context.warn);
-  const { root, wire, text } = readDocument(source, context, diagnostics);
+  const { root, wire, inputs, text } = readDocument(source, context, diagnostics);
   // Older generators let some of these names pass, and a definition that made working firmware has to load.
   const refuseInCpp = ({ location }: Named, message: string): void =>
     wire === WIRE_1_0 ? diagnostics.error(location, message) : diagnostics.warning(location, message);
@@ -61,7 +64,14 @@ export function readDefinition(source: Source, context: LoadContext): Definition
       tx_buffer_size: String(settings.txBufferSize),
     },
   };
-  return { schema, settings, wire, meta, text };
+  const hasHash = (claimed: string, hash: () => string): boolean =>
+    holds(
+      schema.name,
+      [wire.name, JSON.stringify(claimed), ...inputs].join('\0'),
+      context.env,
+      () => hash() === claimed,
+    );
+  return { schema, settings, wire, meta, text, hasHash };
 }
 
 interface GlobalNames extends Record<'services' | 'types' | 'constants', readonly Named[]> {

@@ -32,6 +32,8 @@ interface Document {
   readonly wire: Wire;
   /** The text that the generator hashes and embeds. */
   text(): string;
+  /** The texts of the file and its overlays. */
+  readonly inputs: readonly string[];
 }
 
 export function readDocument(source: Source, context: LoadContext, diagnostics: Diagnostics): Document {
@@ -43,8 +45,11 @@ export function readDocument(source: Source, context: LoadContext, diagnostics: 
   }
   const wire = wireNamed(context.protocol) ?? likelyWire(file);
   let root = complete(file as DataMap, wire, diagnostics);
+  const inputs = [source.text];
   for (const path of context.settings.read(lotusOptions).overlay) {
-    for (const node of parseYaml(context.read(path), diagnostics, options)) {
+    const overlays = context.read(path);
+    inputs.push(overlays.text);
+    for (const node of parseYaml(overlays, diagnostics, options)) {
       const overlay = fromYaml(node, diagnostics, context.limits);
       refuseMetaNames(overlay, diagnostics);
       if (overlay.kind === 'map') root = applyOverlay(root, overlay, diagnostics);
@@ -53,7 +58,7 @@ export function readDocument(source: Source, context: LoadContext, diagnostics: 
       }
     }
   }
-  return { root, wire, text: (): string => dumpYaml(root, { keepAliases: wire !== WIRE_1_0 }) };
+  return { root, wire, inputs, text: (): string => dumpYaml(root, { keepAliases: wire !== WIRE_1_0 }) };
 }
 
 /** Asking the device would crash an old one, so the form of the file has to tell. */

@@ -49,21 +49,23 @@ export async function checkVersion(
 }
 
 function differences(definition: Definition, theirs: Version): string[] {
-  const ours = versionOf(definition);
   const warnings: string[] = [];
   const wire = /^0\.10\b/.test(theirs.lrpc) ? WIRE_0_10 : /^[1-9]/.test(theirs.lrpc) ? WIRE_1_0 : definition.wire;
   if (wire !== definition.wire) {
     const spoken = `rpcc speaks ${definition.wire.releases}, which pads string_N differently`;
     warnings.push(`the device runs LotusRPC ${escapeText(theirs.lrpc)}, but ${spoken}; use --protocol ${wire.name}`);
   }
-  const compare = (what: string, key: 'definition' | 'definition_hash', show: (text: string) => string): void => {
-    if (ours[key] === theirs[key]) return;
-    const [there, here] = [theirs[key], ours[key]].map((text) => (text ? show(text) : 'none'));
+  const report = (what: string, texts: readonly string[], show: (text: string) => string): void => {
+    const [there, here] = texts.map((text) => (text ? show(text) : 'none'));
     warnings.push(`the definition ${what} differs: the device has ${there}, the schema has ${here}`);
   };
-  compare('version', 'definition', quote);
+  const { version } = definition.settings;
+  if (theirs.definition !== version) report('version', [theirs.definition, version], quote);
+  const hash = (): string => definitionHash(definition);
   // Each generation hashes another text, so across them a difference says nothing.
-  if (wire === definition.wire) compare('hash', 'definition_hash', shortHash);
+  if (wire === definition.wire && !definition.hasHash(theirs.definition_hash, hash)) {
+    report('hash', [theirs.definition_hash, hash()], shortHash);
+  }
   return warnings;
 }
 

@@ -2,8 +2,9 @@ import { RpccError } from '../../model/errors.ts';
 import type { Link } from '../../model/link.ts';
 import { escapeText } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
-import { createLink, type Inbox } from '../channel.ts';
+import type { Inbox } from '../channel.ts';
 import type { TransportContext } from '../context.ts';
+import { createDirectLink } from '../direct-link.ts';
 import { reasonOf } from '../reasons.ts';
 import { atMost } from '../wait.ts';
 import { called, type SerialAddon } from './addon.ts';
@@ -40,7 +41,7 @@ function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: 
       hint: 'The device was unplugged, or it reset.',
       cause,
     });
-  return createLink(name, 'bytes', (link) => {
+  return createDirectLink(name, (link) => {
     const inbox: Inbox = { receive: (bytes) => link.receive(bytes), hangUp: (cause) => link.hangUp(unplugged(cause)) };
     const channel = platform === 'win32' ? windowsChannel(addon, fd, inbox) : unixChannel(fd, inbox);
     let drained: Promise<boolean> | undefined;
