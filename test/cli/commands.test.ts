@@ -112,3 +112,12 @@ test('a file that is no schema is refused with the cure', async () => {
   const cwd = tempFolder({ 'notes.txt': 'hello' });
   expect((await cli('check notes.txt', { cwd })).stderr).toMatch(/cannot tell the schema language.*--dialect/s);
 });
+
+test('help shows the names and words that mean something to yargs', async () => {
+  const names = ['__proto__', 'constructor', 'toString', 'x'];
+  const fields = names.map((name, index) => `int32 ${name} = ${index + 1};`).join(' ');
+  const text = `syntax = "proto3"; message M { ${fields} } service S {\n// Costs $0.50.\nrpc f(M) returns (M); }`;
+  const { stdout, stderr } = await cli('--schema a.proto S f --help', { cwd: tempFolder({ 'a.proto': text }) });
+  expect(stdout, stderr).toContain('Costs $0.50.');
+  for (const name of names) expect(stdout).toMatch(new RegExp(`^ +--${name} +int32`, 'm'));
+});

@@ -7,7 +7,10 @@ import type { Output } from '../terminal.ts';
 
 /** Longer lines are hard to read. */
 const WIDEST = 110;
-/** Takes no room, and keeps yargs from showing a name of one letter with one dash. */
+/**
+ * Takes no room, and keeps yargs from giving a meaning to our text. It would show a name of one letter with one dash,
+ * find `constructor` among its own objects' keys, and put the program's name in place of `$0`.
+ */
 const FILLER = '\u200b';
 
 export type Listing = readonly (readonly [name: string, text: string])[];
@@ -35,13 +38,14 @@ function describeOption({ describe, choices, kind, default: usual }: Option): st
 export async function formatPage(page: HelpPage, { style, width }: Output): Promise<string> {
   const parser = yargs([]).scriptName('rpcc').locale('en').help(false).version(false).wrap(Math.min(width, WIDEST));
   const usage = page.usage.map((line, index) => `${index ? 'Or' : 'Usage'}: rpcc ${line}`).join('\n');
-  parser.usage(escapeLines(page.about ? `${usage}\n\n${page.about.trim()}` : usage));
+  const head = escapeLines(page.about ? `${usage}\n\n${page.about.trim()}` : usage);
+  parser.usage(head.split('$').join(`$${FILLER}`));
   for (const [name, text] of page.commands ?? []) parser.command(escapeText(name), escapeText(text));
   for (const [heading, table] of Object.entries(page.flags)) {
     for (const [name, option] of Object.entries(table)) {
       const isOnByDefault = option.default === true;
       const describe = escapeText(`${isOnByDefault ? 'do not ' : ''}${describeOption(option)}`);
-      parser.option(isOnByDefault ? `no-${name}` : name.padEnd(2, FILLER), {
+      parser.option(isOnByDefault ? `no-${name}` : name + FILLER, {
         describe,
         group: `${heading}:`,
         alias: option.alias ?? [],
