@@ -50,14 +50,22 @@ export class TokenCursor {
     return this.accept(text) ?? this.unexpected(`"${text}"`);
   }
 
+  /** Reports it if it is not there, but lets the parser go on. */
+  close(closer: string): void {
+    if (!this.accept(closer)) this.diagnostics.error(this.peek(), this.expected(`"${closer}"`));
+  }
+
   /** `what` completes "expected …": `a field name`. */
   expectKind(kind: Token['kind'], what: string): Token {
     return this.peek().kind === kind ? this.next() : this.unexpected(what);
   }
 
   unexpected(what: string, hint?: string): never {
-    const token = this.peek();
-    return this.fail(token, `expected ${what}, got ${this.atEnd ? 'the end of the file' : quote(token.text)}`, hint);
+    return this.fail(this.peek(), this.expected(what), hint);
+  }
+
+  private expected(what: string): string {
+    return `expected ${what}, got ${this.atEnd ? 'the end of the file' : quote(this.peek().text)}`;
   }
 
   fail(location: Location, message: string, hint?: string): never {

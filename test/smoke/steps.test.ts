@@ -163,7 +163,7 @@ describe('before anything is sent', () => {
     ['{call: math add 1 2, expect: {sum: {}}}', 'expected an integer'],
     ['{call: math add 1 2, expect: {sum: {$near: 3}}}', '$near needs $by'],
     ['{call: math add 1 2, expect: {sum: {$length: 3}}}', '$length cannot test a value of int32_t'],
-    ['{call: system info, expect: {name: {$matches: "("}}}', 'is no regular expression'],
+    ['{call: system info, expect: {name: {$matches: "("}}}', 'expected a regular expression, got "("'],
     ['{call: led get, expect: {mode: Blnk}}', 'Did you mean Blink?'],
     ['{call: math add 1 2, expect_error: UnknownServce}', 'Did you mean UnknownService?'],
     ['{call: math add 1 2, expect: {sum: 3}, expect_error: 0}', 'this step expects an error'],

@@ -1,8 +1,7 @@
-import { RpccError } from '../../model/errors.ts';
+import { within } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
 import type { View } from '../../render/annotated.ts';
-import { quote } from '../../text/escape.ts';
-import { messageOf } from '../../text/wording.ts';
+import { parseRegExp } from '../../values/regexp.ts';
 import type { Invocation } from '../command.ts';
 import type { Output } from '../terminal.ts';
 
@@ -21,12 +20,9 @@ export const viewOptions = {
 
 function expressionOf(text: string): RegExp {
   try {
-    return new RegExp(text);
-  } catch (cause) {
-    const reason = messageOf(cause).replace(/^.*: /s, '').toLowerCase();
-    throw new RpccError('usage', `--path: expected a regular expression, got ${quote(text)}: ${reason}`, {
-      hint: "A bracket that stands for itself needs a backslash, as in --path 'items\\[2]'.",
-    });
+    return parseRegExp(text, "A bracket that stands for itself needs a backslash, as in --path 'items\\[2]'.");
+  } catch (error) {
+    throw within(error, '--path');
   }
 }
 

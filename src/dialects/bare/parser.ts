@@ -146,10 +146,7 @@ class Parser {
       if (item !== undefined) items.push(item);
       this.skipSeparator();
     }
-    if (!cursor.accept(closer)) {
-      const got = cursor.atEnd ? 'the end of the file' : quote(cursor.peek().text);
-      cursor.diagnostics.error(cursor.peek(), `expected "${closer}", got ${got}`);
-    }
+    cursor.close(closer);
     return items;
   }
 

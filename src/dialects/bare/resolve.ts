@@ -30,7 +30,7 @@ export function resolveTypes(definitions: Definition[], diagnostics: Diagnostics
   diagnostics.refuseRepeats(
     definitions,
     ({ name }) => name,
-    ({ name }) => `the type ${name} is defined twice`,
+    ({ name }) => `the type ${name} is declared twice`,
   );
   const types = new Resolver(definitions, diagnostics).resolve();
   refuseEndless(types, diagnostics, maxDepth, 'Give it a way out: an optional, a list, a map or another union member.');
@@ -102,7 +102,7 @@ class Resolver {
         this.diagnostics.refuseRepeats(
           node.fields,
           ({ name }) => name,
-          ({ name }) => `the field ${name} is defined twice`,
+          ({ name }) => `the field ${name} is declared twice`,
         );
         return { kind: 'struct', fields: node.fields.map((field) => ({ ...field, type: this.part(field.type) })) };
       case 'union':
@@ -159,7 +159,7 @@ class Resolver {
     diagnostics.refuseRepeats(
       members,
       ({ name }) => name,
-      ({ name }) => `the member ${name} is defined twice`,
+      ({ name }) => `the member ${name} is declared twice`,
     );
     diagnostics.refuseRepeats(
       members,

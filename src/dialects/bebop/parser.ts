@@ -66,10 +66,7 @@ class Parser {
     const results: (T | undefined)[] = [];
     cursor.expect('{');
     while (!isOver()) results.push(cursor.recover(parse, () => isOver() || resumesAt()));
-    if (!cursor.accept('}')) {
-      const got = cursor.atEnd ? 'the end of the file' : quote(cursor.peek().text);
-      cursor.diagnostics.error(cursor.peek(), `expected "}", got ${got}`);
-    }
+    cursor.close('}');
     return { items: results.filter((item) => item !== undefined), failed: results.includes(undefined) };
   }
 

@@ -20,7 +20,7 @@ export function refuseRepeatedNames(heads: readonly Head[], diagnostics: Diagnos
     heads,
     ({ name }) => name.toLowerCase(),
     ({ name }, earlier) =>
-      name === earlier.name ? `${name} is defined twice` : `${name} differs from ${earlier.name} only in case`,
+      name === earlier.name ? `${name} is declared twice` : `${name} differs from ${earlier.name} only in case`,
   );
 }
 

@@ -54,7 +54,7 @@ export class Mapping {
       .map(([key, entry]) => ({
         key,
         location: entry.key.location,
-        message: `unknown key ${describeData(entry.key)} in this ${this.noun}`,
+        message: `there is no key ${describeData(entry.key)} in this ${this.noun}`,
         hint: suggest(key, keys),
       }));
   }

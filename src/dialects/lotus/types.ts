@@ -137,7 +137,7 @@ export class TypeTable {
     const nearest = closest(text, [...BUILT_IN_TYPES.keys(), ...this.declared.map(({ name }) => `@${name}`)]);
     const usual = `Use ${[...BUILT_IN_TYPES.keys()].join(', ')}, string_N, or "@Name" for a declared struct or enum.`;
     const hint = nearest ? `Did you mean ${quote(nearest)}?` : usual;
-    this.diagnostics.error(variable.get('type')?.location, `unknown type ${quote(text)}`, hint);
+    this.diagnostics.error(variable.get('type')?.location, `there is no type ${quote(text)}`, hint);
     return undefined;
   }
 
@@ -159,7 +159,7 @@ export class TypeTable {
     }
     if (type.kind !== 'struct') return LEAF;
     const known = this.extents.get(type);
-    if (known === 'open') this.diagnostics.error(field.location, `${field.name} makes ${type.name} contain itself`);
+    if (known === 'open') this.diagnostics.error(field.location, `${field.name} makes ${type.name} hold itself`);
     if (known) return known === 'open' ? LEAF : known;
     this.extents.set(type, 'open');
     const extent = type.fields

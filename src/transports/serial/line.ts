@@ -18,8 +18,8 @@ function parseSetting(name: string, text: string): string | number {
   const { choices, min = 0, max = Infinity }: Option = lineOptions[name as keyof Line];
   const isInRange = /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max;
   const value = choices ? choices.find((choice) => choice === text) : isInRange ? Number(text) : undefined;
-  const expected = choices ? listOf(choices) : `a whole number from ${min} to ${max}`;
-  if (value === undefined) throw new RpccError('usage', `${name} in the URL must be ${expected}, not ${quote(text)}`);
+  const expected = choices ? listOf(choices) : `an integer from ${min} to ${max}`;
+  if (value === undefined) throw new RpccError('usage', `${name} in the URL: expected ${expected}, got ${quote(text)}`);
   return value;
 }
 

@@ -1,12 +1,11 @@
-import { ValueError } from '../../model/errors.ts';
 import { type FloatType, intType, type StringType, type Type, typeName } from '../../model/type.ts';
 import { type Int, isFields, type Value } from '../../model/value.ts';
 import type { YamlEntry, YamlNode } from '../../syntax/yaml.ts';
 import { escapeText, quote } from '../../text/escape.ts';
 import { toHex } from '../../text/hex.ts';
 import { suggest } from '../../text/suggest.ts';
-import { messageOf } from '../../text/wording.ts';
 import { shortestFloat } from '../float.ts';
+import { parseRegExp } from '../regexp.ts';
 import { checkFloat, checkString, parseInteger } from '../scalars.ts';
 import { located } from '../yaml-input.ts';
 import { ANYTHING, allOf, type Pattern, type PatternContext, requiring } from './context.ts';
@@ -81,19 +80,10 @@ function boundsOf(given: ReadonlyMap<string, YamlNode>, type: Type, context: Pat
   ];
 }
 
-function regExpOf(source: string): RegExp {
-  try {
-    return new RegExp(source);
-  } catch (error) {
-    const reason = messageOf(error).replace(/^.*: /s, '').toLowerCase();
-    throw new ValueError(`${quote(source)} is no regular expression: ${reason}`);
-  }
-}
-
 function matching(node: YamlNode, type: Type, context: PatternContext): Pattern {
   const regExp = located(node, context.diagnostics, () => {
     const input = context.input(node, TEXT, (text) => text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&'));
-    return input === undefined ? undefined : regExpOf(checkString(TEXT, input));
+    return input === undefined ? undefined : parseRegExp(checkString(TEXT, input));
   });
   if (!regExp) return ANYTHING;
   return requiring(node, type, `a match for ${escapeText(String(regExp))}`, (value) =>

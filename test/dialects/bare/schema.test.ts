@@ -16,7 +16,7 @@ type F F`;
     '1:22 unexpected ","',
     '1:26 expected ":", got "u16"',
     '1:33 there is no type "Nmae"',
-    '1:38 the field a is defined twice',
+    '1:38 the field a is declared twice',
     '1:41 void can only be a member of a union',
     '3:1 expected ">", got "type"',
     '3:21 this type is in the union twice',

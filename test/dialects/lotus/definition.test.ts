@@ -31,8 +31,8 @@ enums:
 `;
   expect(await faults(text)).toEqual([
     '2:28 expected 3 or more as rx_buffer_size, got the number 2',
-    '7:9 unknown key "parms" in this function',
-    '8:37 unknown type "int32"',
+    '7:9 there is no key "parms" in this function',
+    '8:37 there is no type "int32"',
     '9:16 there is already a function or stream named add',
     '9:25 add has the id 0, as add does',
     '11:29 expected a name, got the boolean true',
@@ -57,8 +57,8 @@ test.for([
   ['services: [{name: s, functions: [{name: s_shim}]}]', 'the name s_shim is taken by the code generated for s'],
   [withFunction('params: []'), 'this list is empty'],
   [withFunction('params: [{name: a}]'), 'this parameter has no type'],
-  [withFunction('params: [{name: a, type: string_0}]'), 'unknown type "string_0"'],
-  [withFunction('params: [{name: a, type: "@Gone"}]'), 'unknown type "@Gone"'],
+  [withFunction('params: [{name: a, type: string_0}]'), 'there is no type "string_0"'],
+  [withFunction('params: [{name: a, type: "@Gone"}]'), 'there is no type "@Gone"'],
   [
     withFunction('params: [{name: a, type: bool, count: 0}]'),
     'expected "?" or a number of 1 or more as count, got the number 0',
@@ -91,9 +91,9 @@ test.for([
     'expected hex digits in quotes for a bytearray, got the number 11',
   ],
   [`${SERVICE}\nenums: [{name: E, fields: [A, {name: B, id: 0}]}]`, 'B has the id 0, as A does'],
-  [`${SERVICE}\nstructs: [{name: S, fields: [{name: next, type: "@S", count: "?"}]}]`, 'next makes S contain itself'],
+  [`${SERVICE}\nstructs: [{name: S, fields: [{name: next, type: "@S", count: "?"}]}]`, 'next makes S hold itself'],
   [`${SERVICE}\nsettings: {version: 1.10}`, 'expected text as version, got the number 1.1'],
-  [`${SERVICE}\nsettings: {}\nnamespace: n`, 'unknown key "namespace" in this definition'],
+  [`${SERVICE}\nsettings: {}\nnamespace: n`, 'there is no key "namespace" in this definition'],
   [`${SERVICE}\nuser_settings: !!int x`, 'cannot read "x" with the tag "int"'],
 ])('refuses %j', async ([text, message]) => {
   expect(await messages(text)).toEqual([message]);
@@ -148,7 +148,7 @@ enums:
 test('what only lrpcc or LotusRPC 1.0 would refuse is a warning', async () => {
   const { warnings } = await load(`${withFunction('returns_alias: r')}\nenums: [{name: E, fields: [A]}]\nextra: 1`);
   expect(warnings.map(({ message }) => message)).toEqual([
-    'unknown key "extra" in this definition, which LotusRPC 1.0 refuses',
+    'there is no key "extra" in this definition, which LotusRPC 1.0 refuses',
     'there are no returns for this alias',
     'the enum E is never used',
   ]);

@@ -21,9 +21,9 @@ test('reports all faults of a file in one run, each at its token', async () => {
 }
 enum E { ONE = 1; }`;
   expect(await faults(text)).toEqual([
-    '3:13 expected a whole number, got ";"',
+    '3:13 expected an integer, got ";"',
     '4:3 there is no type Missing',
-    '5:9 c has the number 2, which b has too',
+    '5:9 c has the number 2, as b does',
     '6:3 unexpected "required"',
     '8:1 expected ";", got "}"',
     '9:16 expected 0 as the first value of an open enum, got 1',
@@ -46,7 +46,7 @@ test.each([
   ['message A {} extend A { int32 x = 5; }', '2:35 A does not allow an extension with the number 5'],
   ['message A { int32 a = 1;', '2:25 the file ends inside a declaration'],
   ['import "gone.proto"; message A { Gone a = 1; }', '2:8 cannot find "gone.proto" in .'],
-  ['message A {'.repeat(5000), '2:54990 this is nested too deeply'],
+  ['message A {'.repeat(5000), '2:54990 this is nested too deep'],
 ])('refuses case %#', async (text, fault) => {
   expect(await faults(P3 + text)).toEqual([fault]);
 });

@@ -97,8 +97,10 @@ test('refuses mark parity on macOS before it opens anything', async () => {
 });
 
 test('checks the settings in a URL, and says when one overrides a flag', () => {
-  expect(() => parseSerialUrl('COM3?parity=E', contextOf())).toThrow('must be none, even, odd, mark or space, not "E"');
-  expect(() => parseSerialUrl('COM3?data-bits=9', contextOf())).toThrow('a whole number from 5 to 8');
+  expect(() => parseSerialUrl('COM3?parity=E', contextOf())).toThrow(
+    'expected none, even, odd, mark or space, got "E"',
+  );
+  expect(() => parseSerialUrl('COM3?data-bits=9', contextOf())).toThrow('an integer from 5 to 8');
   const context = contextOf({ baud: 9600 });
   expect(parseSerialUrl('usb:1:2?baud=300', context)).toMatchObject({ port: 'usb:1:2', line: { baud: 300 } });
   expect(context.warnings).toEqual(['baud=300 in the URL overrides --baud']);

@@ -15,8 +15,8 @@ const STAND_IN = /^[Nn](\d+)$/;
 const INTEGER = /^-?(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i;
 const COMPLAINT = /^illegal ([a-z ]+) '(.*?)'(?:, '(.*)' expected)? \(line (\d+)\)$/s;
 const EXPECTED: Readonly<Record<string, string>> = {
-  id: 'a whole number',
-  integer: 'a whole number that fits the type',
+  id: 'an integer',
+  integer: 'an integer that fits the type',
   name: 'a name',
   'type name': 'a name',
   'service name': 'a name',
@@ -103,7 +103,7 @@ export class ParsedFile {
     const last = tokens.at(-1) as Token;
     if (complaint === 'max depth exceeded') {
       const deepest = this.statements.reduce((a, b) => (b.depth > a.depth ? b : a));
-      this.diagnostics.error(tokens[deepest.start], 'this is nested too deeply');
+      this.diagnostics.error(tokens[deepest.start], 'this is nested too deep');
       return undefined;
     }
     if (line === undefined || (word === 'null' && words[Number(line) - 1] !== 'null')) {

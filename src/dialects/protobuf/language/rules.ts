@@ -30,7 +30,7 @@ export function checkFieldNumbers(fields: readonly FieldDeclaration[], diagnosti
   diagnostics.refuseRepeats(
     fields,
     ({ number }) => number,
-    ({ name, number }, earlier) => `${name} has the number ${number}, which ${earlier.name} has too`,
+    ({ name, number }, earlier) => `${name} has the number ${number}, as ${earlier.name} does`,
   );
   for (const { number, numberLocation } of fields) {
     if (!(number >= 1 && number <= LARGEST_FIELD_NUMBER)) {
