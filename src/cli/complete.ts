@@ -13,7 +13,7 @@ import { flagNamesOf, GLOBAL_OPTIONS, splitLine } from './flags.ts';
 /** Needs no quotes in any shell. The first test saves compiling the second, which takes milliseconds. */
 const isSafeWord = (word: string): boolean => /^[\w.:/=+-]+$/.test(word) || /^[\p{L}\p{N}_.:/=+-]+$/u.test(word);
 
-export interface CompletionContext {
+interface CompletionContext {
   /** Undefined if there is none, or it is broken. */
   schema(): Promise<Schema | undefined>;
   readonly profiles: readonly string[];

@@ -35,7 +35,7 @@ export interface DataMap extends Node {
   readonly entries: ReadonlyMap<string, Entry>;
 }
 
-export type Literal = boolean | bigint | string | readonly Literal[] | { readonly [key: string]: Literal };
+type Literal = boolean | bigint | string | readonly Literal[] | { readonly [key: string]: Literal };
 
 export function scalar(value: Scalar): DataScalar {
   return { kind: 'scalar', value };
