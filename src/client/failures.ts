@@ -29,22 +29,29 @@ interface Silence {
   readonly heard: Uint8Array;
   readonly total: number;
   readonly echo: boolean;
+  /** The device has answered before on this connection. */
+  readonly hasAnswered: boolean;
 }
 
-export function silenceError({ request, deadline, protocol, heard, total, echo }: Silence): RpccError {
-  const causes =
-    total > 0
-      ? 'Likely causes: a wrong --baud, bytes lost on the line, a device that reset, or a schema that is not its own.'
-      : request?.fn?.deviceStreams
-        ? 'If its messages are rare, raise --timeout; --timeout 0 waits for ever.'
-        : 'Check that the device runs and that --url and --baud are right, or raise --timeout.';
+function causesOf({ request, total, hasAnswered }: Silence): string {
+  if (total > 0) {
+    return 'Likely causes: a wrong --baud, bytes lost on the line, a device that reset, or a schema that is not its own.';
+  }
+  if (request?.fn?.deviceStreams) return 'If its messages are rare, raise --timeout; --timeout 0 waits for ever.';
+  return hasAnswered
+    ? 'The device answered before, so it may have hung or reset. If the function is slow, raise --timeout.'
+    : 'Check that the device runs and that --url and --baud are right, or raise --timeout.';
+}
+
+export function silenceError(silence: Silence): RpccError {
+  const { request, deadline, protocol, heard, total, echo, hasAnswered } = silence;
   return timeoutError(
     `no ${total > 0 ? 'whole ' : ''}${answerTo(request)} ${deadline.span}${whatCame(heard, total)}`,
     sentences(
-      causes,
+      causesOf(silence),
       echo && 'If the line does not echo, leave out --echo.',
-      protocol.hints?.timeout,
-      request?.fn?.builtIn && 'To send nothing but your call, pass --no-version-check.',
+      !hasAnswered && protocol.hints?.timeout,
+      !hasAnswered && request?.fn?.builtIn && 'To send nothing but your call, pass --no-version-check.',
     ),
   );
 }

@@ -3,15 +3,26 @@ import type { Conversation, Message } from '../model/message.ts';
 import type { Reading, StreamProtocol } from '../model/protocol.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
 import { Echoes } from './echoes.ts';
-import { looksLikeText, StrayBytes } from './stray-bytes.ts';
+import { endsLineOfText, looksLikeText, StrayBytes, showBytes } from './stray-bytes.ts';
 
 /** How long the start of a message may stand still before it is doubted. */
 const PATIENCE_MS = 150;
 /** How far a doubted start is searched past. */
 const SEARCH_WINDOW = 16_384;
+/** Two replies that begin alike for this many bytes are no coincidence. */
+const HEAD_LENGTH = 3;
+const TAKEN_FOR_REPLY = 'the line has echoed before, and this reply is a copy of the request; --echo drops such copies';
 
 type Found = Extract<Reading, { status: 'message' }>;
 type Sender = Pick<Message, 'fn' | 'id'>;
+
+interface Doubted {
+  readonly parts: Uint8Array[];
+  readonly isReply: boolean;
+  /** Of the message, and of all parts. */
+  readonly length: number;
+  size: number;
+}
 
 export interface Damage extends Sender {
   readonly error: Extract<Reading, { status: 'damaged' }>['error'];
@@ -23,6 +34,8 @@ export interface ReceiverOwner {
   /** Whether an open call waits for a message with this function or id. */
   awaits(sender: Sender): boolean;
   deliver(message: Message, bytes: Uint8Array | undefined): void;
+  /** For a message that turned out to answer no open call. */
+  passOver(message: Message, bytes: Uint8Array): void;
   /** `sure` once it is clear that this was a message, and not noise in front of one. */
   damaged(damage: Damage, sure: boolean): void;
 }
@@ -43,9 +56,14 @@ export class Receiver {
   /** Positions count all bytes since the last reset. No answer starts before this one. */
   private askedAt = 0;
   /** A damaged message, unless more bytes show that it was noise. */
-  private suspect: { readonly damage: Damage; readonly end: number } | undefined;
+  private suspect: { readonly damage: Damage; readonly end: number; readonly parts: Uint8Array[] } | undefined;
+  /** An error about some other call. It is the answer only if no other follows it. */
+  private foreign: { readonly message: Message; readonly bytes: Uint8Array } | undefined;
+  /** Queued bytes before this position have been shown as text already. */
+  private shownUntil = 0;
+  private hasEchoed = false;
   /** The last message that nobody waited for, and what followed: noise may have made it up from a reply's start. */
-  private doubted: { readonly parts: Uint8Array[]; readonly length: number; size: number } | undefined;
+  private doubted: Doubted | undefined;
   private timer: NodeJS.Timeout | undefined;
   private stuckAt = -1;
   private lastHeard = 0;
@@ -70,6 +88,7 @@ export class Receiver {
     this.askedAt = this.queue.position + this.queue.length;
     this.doubted = undefined;
     this.suspect = undefined;
+    this.dismissForeign();
   }
 
   /** Every request has its answer, so no echo is due. */
@@ -88,12 +107,15 @@ export class Receiver {
 
   /** Gives up on what is pending. With `report`, it is shown as stray bytes. */
   reset(report: boolean): void {
-    if (report) this.skipTo(this.queue.end);
+    // The end of a text is always pending, as it could be the start of a message.
+    if (report || this.strays.isHolding) this.skipTo(this.queue.end);
     this.strays.flush();
+    this.dismissForeign();
     clearTimeout(this.timer);
     this.timer = undefined;
     this.queue = new ByteQueue();
     this.askedAt = 0;
+    this.shownUntil = 0;
     this.suspect = undefined;
     this.doubted = undefined;
   }
@@ -103,11 +125,17 @@ export class Receiver {
     clearTimeout(this.timer);
     this.timer = undefined;
     while (this.searchPastHead() || this.searchDoubted());
-    const { suspect, queue } = this;
+    const { suspect, foreign, queue } = this;
+    this.foreign = undefined;
+    if (foreign) this.owner.deliver(foreign.message, foreign.bytes);
     if (suspect?.end === queue.origin + queue.end) {
+      const skipped = Buffer.concat(suspect.parts);
       this.suspect = undefined;
-      this.strays.retract(suspect.damage.bytes.length - queue.length);
-      this.owner.damaged(suspect.damage, true);
+      this.strays.retract(skipped.length);
+      this.owner.damaged({ ...suspect.damage, bytes: Buffer.concat([skipped, queue.takeAll()]) }, true);
+    } else if (this.strays.isEndedBy(queue.queued) && !this.headFunction()) {
+      this.strays.add(queue.queued);
+      this.shownUntil = queue.origin + queue.end;
     }
     this.strays.flush();
   }
@@ -127,8 +155,10 @@ export class Receiver {
         if (echo.length > this.queue.length && !whole) break;
         this.dropEcho(echo);
       } else if (reading.status === 'message' && !this.isTooEarly(reading.message)) {
+        if (!whole && reading.end < end && this.skipCutReply(reading)) continue;
+        if (echo && this.hasEchoed) this.options.observer.warning?.(TAKEN_FOR_REPLY);
         this.accept(reading);
-        isTidy = this.doubted === undefined;
+        isTidy = this.doubted === undefined && this.foreign === undefined;
       } else if (reading.status === 'incomplete' && !whole) {
         break;
       } else {
@@ -160,15 +190,48 @@ export class Receiver {
     this.strays.flush();
     this.queue.takeUntil(Math.min(this.queue.end, this.queue.start + echo.length));
     this.echoes.settle(echo);
+    this.hasEchoed = true;
   }
 
   private accept({ message, end, more = [] }: Found): void {
     const bytes = this.queue.takeUntil(end);
     const isUnasked = message.log === undefined && !this.owner.awaits(message);
-    this.doubted = isUnasked ? { parts: [bytes], length: bytes.length, size: bytes.length } : undefined;
+    const { length } = bytes;
+    this.doubted = isUnasked ? { parts: [bytes], isReply: message.kind === 'reply', length, size: length } : undefined;
     this.strays.flush();
-    this.owner.deliver(message, bytes);
+    const isAnswer = !isUnasked && message.log === undefined;
+    if (isAnswer) {
+      this.suspect = undefined;
+      this.dismissForeign();
+    }
+    if (isAnswer && message.isForeign && this.owner.conversation.oldest()) this.foreign = { message, bytes };
+    else this.owner.deliver(message, bytes);
     for (const further of more) this.owner.deliver(further, undefined);
+  }
+
+  private dismissForeign(): void {
+    if (this.foreign) this.owner.passOver(this.foreign.message, this.foreign.bytes);
+    this.foreign = undefined;
+  }
+
+  /** A reply that was cut off is filled up by the start of a whole one, whose rest then means nothing. */
+  private skipCutReply(first: Found): boolean {
+    const { bytes, start, end, length } = this.queue;
+    const { callId, crc, handshake } = this.options.protocol;
+    if (first.message.kind !== 'reply' || callId || crc || handshake || length > SEARCH_WINDOW) return false;
+    if (!this.owner.awaits(first.message) || this.read(bytes, first.end, end).status === 'message') return false;
+    if (looksLikeText(bytes.subarray(first.end, end)) || bytes[end - 1] === 0x0a) return false;
+    for (let at = start + 1; at < first.end; at++) {
+      // Where no header marks a reply, one could be read anywhere.
+      if (at + HEAD_LENGTH > end || bytes.compare(bytes, start, start + HEAD_LENGTH, at, at + HEAD_LENGTH)) continue;
+      const second = this.read(bytes, at, end);
+      if (!this.isAwaited(second) || second.end !== end) continue;
+      this.strays.flush();
+      const cut = showBytes(this.queue.takeUntil(at));
+      this.options.observer.warning?.(`two replies overlap; took the later one, and skipped as cut off: ${cut}`);
+      return true;
+    }
+    return false;
   }
 
   private refuse(reading: Reading, whole: boolean): void {
@@ -178,7 +241,7 @@ export class Receiver {
       this.skipTo(whole ? end : (reading.status === 'noise' && reading.end) || start + 1);
       return;
     }
-    const { id, end: last = end, certain = false } = reading.status === 'damaged' ? reading : {};
+    const { id, end: last = end, claimedEnd = last, certain = false } = reading.status === 'damaged' ? reading : {};
     const damage = { fn: reading.fn, id, error: reading.error.shift(-start), bytes: bytes.subarray(start, last) };
     if (certain || whole) {
       this.strays.flush();
@@ -187,27 +250,36 @@ export class Receiver {
       return;
     }
     if ((damage.fn || id !== undefined) && this.queue.position >= this.askedAt && this.owner.awaits(damage)) {
-      if (!this.suspect || this.suspect.end <= this.queue.position) this.suspect = { damage, end: origin + last };
-      this.owner.damaged(damage, false);
+      const isNew = !this.suspect || this.suspect.end <= this.queue.position;
+      if (isNew) this.suspect = { damage, end: origin + claimedEnd, parts: [] };
+      if (claimedEnd === last) this.owner.damaged(damage, false);
     }
     this.skipTo(start + 1);
   }
 
   private skipTo(end: number): void {
+    const { position } = this.queue;
     const skipped = this.queue.takeUntil(end);
-    this.strays.add(skipped);
+    this.strays.add(position < this.shownUntil ? skipped.subarray(this.shownUntil - position) : skipped);
+    if (this.suspect && position < this.suspect.end) this.suspect.parts.push(skipped);
     if (!this.doubted) return;
     this.doubted.parts.push(skipped);
     this.doubted.size += skipped.length;
     if (this.doubted.size > SEARCH_WINDOW) this.doubted = undefined;
   }
 
+  /** The function of the message that the pending bytes seem to start. */
+  private headFunction(): Sender['fn'] {
+    const { bytes, start, end, length } = this.queue;
+    const head = length > 0 ? this.read(bytes, start, end) : undefined;
+    return head?.status === 'incomplete' ? head.fn : undefined;
+  }
+
   /** Looks for an awaited message behind bytes that only seem to start one. */
   private searchPastHead(): boolean {
     const { bytes, start, end, length } = this.queue;
     if (length === 0 || length > SEARCH_WINDOW) return false;
-    const head = this.read(bytes, start, end);
-    const fn = head.status === 'incomplete' ? head.fn : undefined;
+    const fn = this.headFunction();
     const isStale = this.queue.position < this.askedAt;
     // A slow reply may hold what looks like another, so nothing that could be its start is passed over.
     if (fn && !isStale && this.owner.awaits({ fn })) return false;
@@ -230,9 +302,15 @@ export class Receiver {
     const { doubted } = this;
     if (!doubted) return false;
     const bytes = Buffer.concat([...doubted.parts, this.pending]);
+    // A message and then a line of text need no other explanation.
+    if (endsLineOfText(bytes.subarray(doubted.length))) return false;
     for (let at = 1; at < Math.min(doubted.length, bytes.length - 1); at++) {
       const reading = this.read(bytes, at, bytes.length);
-      if (!this.isAwaited(reading) || reading.end !== bytes.length || reading.end === doubted.length) continue;
+      if (!this.isAwaited(reading) || reading.end !== bytes.length) continue;
+      // A stream's message may well hold the likeness of a reply.
+      if (reading.end === doubted.length && !doubted.isReply) continue;
+      this.strays.retract(doubted.size - doubted.length);
+      this.queue.takeAll();
       this.reset(false);
       this.strays.add(bytes.subarray(0, at));
       this.push(bytes.subarray(at), false);

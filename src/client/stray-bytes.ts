@@ -17,11 +17,13 @@ export function showBytes(bytes: Uint8Array, most = MOST_BYTES_SHOWN): string {
 /** Whether bytes read as something that a device printed. */
 export function looksLikeText(bytes: Uint8Array): boolean {
   const text = decodeLossless(bytes);
-  const printable = text.replace(UNPRINTABLE, '');
-  return (
-    /[a-z]{4}/i.test(printable) || (printable.length * 4 >= text.length * 3 && (text.length > 2 || text === '\r\n'))
-  );
+  const share = text.replace(UNPRINTABLE, '').length / text.length;
+  // Two in five random bytes are printable, and now and then they make a short word.
+  const hasWords = share >= 1 / 2 ? /[a-z]{4}/i.test(text) : /[a-z]{4}[a-z\d .:]{4}/i.test(text);
+  return hasWords || (share >= 3 / 4 && (text.length > 2 || text === '\r\n'));
 }
+
+export const endsLineOfText = (bytes: Uint8Array): boolean => bytes.at(-1) === LINE_FEED && looksLikeText(bytes);
 
 /** Gathers the bytes that are no message, and reports them as the device's text or as noise. */
 export class StrayBytes {
@@ -32,6 +34,15 @@ export class StrayBytes {
 
   constructor(observer: ClientObserver) {
     this.observer = observer;
+  }
+
+  get isHolding(): boolean {
+    return this.held.length > 0;
+  }
+
+  /** Whether these bytes would end a line of the text that is held. */
+  isEndedBy(bytes: Uint8Array): boolean {
+    return this.isHolding && endsLineOfText(Uint8Array.of(...this.held.slice(-80), ...bytes.subarray(-80)));
   }
 
   add(bytes: Uint8Array): void {

@@ -33,6 +33,8 @@ export class Switchboard implements LineListener, ReceiverOwner {
   /** What has come since the last message or request, for the report of a time-out. */
   private heard: Uint8Array[] = [];
   private heardLength = 0;
+  /** The device has answered on this connection, so the speed and the protocol are right. */
+  private hasAnswered = false;
 
   constructor(line: Line, options: SwitchboardOptions) {
     this.line = line;
@@ -77,6 +79,7 @@ export class Switchboard implements LineListener, ReceiverOwner {
   end(error: unknown): void {
     for (const exchange of this.exchanges) exchange.fail(error);
     this.exchanges = [];
+    this.hasAnswered = false;
     this.conversation = new OpenCalls();
     this.receiver.reset(false);
     this.receiver.answered();
@@ -120,6 +123,12 @@ export class Switchboard implements LineListener, ReceiverOwner {
     else this.hand(exchange, message);
   }
 
+  passOver(message: Message, bytes: Uint8Array): void {
+    const { observer, protocol } = this.options;
+    observer.message?.(annotate(protocol, message, bytes, this.conversation));
+    observer.unsolicited?.(message);
+  }
+
   damaged(damage: Damage, sure: boolean): void {
     const exchange = this.exchangeOf(damage);
     const isNamed = damage.fn !== undefined || damage.id !== undefined;
@@ -136,6 +145,7 @@ export class Switchboard implements LineListener, ReceiverOwner {
 
   private hand(exchange: Exchange, message: Message): void {
     exchange.damage = undefined;
+    this.hasAnswered ||= message.signal === undefined;
     exchange.push(message);
     if (exchange.backlog === MOST_BACKLOG) this.line.pause();
     if (this.exchanges.length === 1 && message.kind !== 'stream') this.receiver.answered();
@@ -172,6 +182,7 @@ export class Switchboard implements LineListener, ReceiverOwner {
     const total = Math.max(this.heardLength, pending.length);
     // The rest of a cut reply must not complete the next one.
     if (this.exchanges.length === 1) this.receiver.reset(false);
-    throw damage ? damageError(request, damage) : silenceError({ ...this.options, request, deadline, heard, total });
+    if (damage) throw damageError(request, damage);
+    throw silenceError({ ...this.options, request, deadline, heard, total, hasAnswered: this.hasAnswered });
   }
 }

@@ -33,6 +33,8 @@ export interface Message {
   readonly signal?: string | undefined;
   /** Set on an `error`. */
   readonly fault?: Fault | undefined;
+  /** Set on an `error` about a call that the schema lacks: noise that reached the device may have caused it. */
+  readonly isForeign?: boolean | undefined;
   /** Set on a `stream` message that is a line of the device's log, and part of no call. */
   readonly log?: string | undefined;
 }

@@ -50,6 +50,8 @@ export type Reading =
       readonly id?: CallId | undefined;
       /** Delimiters vouch for `end`. Otherwise this may be noise, and a message may start inside it. */
       readonly certain?: boolean;
+      /** Where it claims to end, which lies past `end` if the rest has not come. */
+      readonly claimedEnd?: number;
     };
 
 /** A protocol over a stream of bytes or of packets. It keeps no state: the conversation holds that. */

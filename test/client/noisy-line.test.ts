@@ -170,3 +170,85 @@ test('with a checksum, a stray byte that reads as a long length prefix does not 
   const device = await answering('tcp', (line) => line.write(`f0 ${reply}`));
   expect((await call(device, `math add 3 7 ${framing}`)).stdout).toBe('sum: 10 (0xa)\n');
 });
+
+/** Sends each part, with a longer pause between them than the receiver's patience. */
+const pausing = (...parts) =>
+  answering('tcp', async (line) => {
+    for (const part of parts) await line.write(part).then(() => sleep(250));
+  });
+const hexOf = (text) => Buffer.from(text).toString('hex');
+
+test('noise that starts like an overlong reply does not end the wait for the real one', async () => {
+  const { stdout, stderr } = await call(await pausing('ff 00 00', SUM));
+  expect(stdout, stderr).toBe('sum: 10 (0xa)\n');
+});
+
+test('a reply of the wrong size is shown whole, however it was chunked', async () => {
+  const { status, stderr } = await call(await pausing('07 00 00', '01 02 03 04 05'));
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/is malformed at byte \d.*\n {2}07 00 00 01 02 03 04 05\n/);
+});
+
+test('the end of a stream frame and a line of text are not put together into a reply', async () => {
+  const { stdout, stderr } = await call(await pausing(`0a0102 64000000 00 060000 ${hexOf('ok\r\n')}`, SUM));
+  expect(stdout, stderr).toBe('sum: 10 (0xa)\n');
+});
+
+test('a reply that was cut off is not filled up with the start of a whole one', async () => {
+  const { stdout, stderr } = await call(await pausing(`06 00 00 0b ${SUM}`));
+  expect(stdout).toBe('sum: 10 (0xa)\n');
+  expect(stderr).toMatch(/two replies overlap.*06 00 00 0b\n$/);
+});
+
+test('text right after a reply stays text, and is shown to its end', async () => {
+  const result = await call(await pausing(`060000 06000000 ${hexOf('ok!')}`));
+  expect(result).toEqual({ status: 0, stdout: 'sum: 6 (0x6)\n', stderr: 'device: ok!\n' });
+});
+
+test('random bytes are not shown as text', async () => {
+  const noise = Buffer.from(Array.from({ length: 600 }, (_, index) => index * 73 + 11));
+  const { stdout, stderr } = await call(await pausing(noise.toString('hex') + SUM));
+  expect(stdout).toBe('sum: 10 (0xa)\n');
+  expect(stderr).not.toContain('device:');
+});
+
+describe('an error about a call that rpcc did not make', () => {
+  const error = '0a ff 00 00 28 07 00000000 00';
+
+  test('gives way to the reply', async () => {
+    const { stdout, stderr } = await call(await pausing(error + SUM));
+    expect(stdout).toBe('sum: 10 (0xa)\n');
+    expect(stderr).toMatch(/^unasked error: UnknownService/);
+  });
+
+  test('is the answer if no other follows', async () => {
+    expect(await call(await pausing(error))).toMatchObject({ status: 1, stderr: expect.stringContaining('id 40') });
+  });
+});
+
+describe('after the version check', () => {
+  const checked = async (words, script) => {
+    const version = (await cli(['--demo', 'encode', '--reply', 'LrpcMeta', 'version', '', '', '1.0.0'])).stdout.trim();
+    const device = await scriptedDevice('tcp', async (line) => {
+      await line.write(await line.read(3));
+      await line.write(version);
+      await script(line);
+    });
+    return cli(`--demo --url ${device.url} ${words}`);
+  };
+
+  test('on a line that echoed it, a copy of the request is the reply, with a warning', async () => {
+    const { stdout, stderr } = await checked('math checksum ff --timeout 10m', async (line) =>
+      line.write(await line.read(5)),
+    );
+    expect(stdout).toBe('crc: 65281 (0xff01)\n');
+    expect(stderr).toContain('--echo drops such copies');
+  });
+
+  test('silence is not put down to the protocol', async () => {
+    const { status, stderr } = await checked('math add 3 7 --timeout 2s', () => {});
+    expect(status).toBe(4);
+    expect(stderr).toContain('The device answered before');
+    expect(stderr).not.toContain('--protocol lotus-0.9');
+  });
+});

@@ -96,7 +96,8 @@ export class Frames {
       return { status: 'message', message: isReport ? this.error(result.values as MetaError) : result, end: frameEnd };
     }
     if (result.incomplete) return { status: 'incomplete', fn, error: result };
-    return { status: 'damaged', error: result, end: Math.min(end, frameEnd), fn: isError ? undefined : fn };
+    const last = Math.min(end, frameEnd);
+    return { status: 'damaged', error: result, end: last, claimedEnd: frameEnd, fn: isError ? undefined : fn };
   }
 
   refuseUnknown(bytes: Uint8Array, start: number, end: number): Reading {
@@ -154,7 +155,8 @@ export class Frames {
 
   private error(values: MetaError): Message {
     const fn = namesCall(values) ? this.slots[values.p1]?.[values.p2]?.fn : undefined;
-    return { kind: 'error', from: 'device', fn, values, type: this.errorStream?.returns, fault: faultOf(values, fn) };
+    const [type, fault] = [this.errorStream?.returns, faultOf(values, fn)];
+    return { kind: 'error', from: 'device', fn, values, type, fault, isForeign: !fn && namesCall(values) };
   }
 }
 
