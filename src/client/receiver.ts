@@ -2,27 +2,18 @@ import type { ClientObserver } from '../model/client.ts';
 import type { Conversation, Message } from '../model/message.ts';
 import type { Reading, StreamProtocol } from '../model/protocol.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
+import { Doubts, HEAD_LENGTH } from './doubts.ts';
 import { Echoes } from './echoes.ts';
-import { endsLineOfText, looksLikeText, StrayBytes, showBytes } from './stray-bytes.ts';
+import { looksLikeText, StrayBytes, showBytes } from './stray-bytes.ts';
 
 /** How long the start of a message may stand still before it is doubted. */
 const PATIENCE_MS = 150;
 /** How far a doubted start is searched past. */
 const SEARCH_WINDOW = 16_384;
-/** Two replies that begin alike for this many bytes are no coincidence. */
-const HEAD_LENGTH = 3;
 const TAKEN_FOR_REPLY = 'the line has echoed before, and this reply is a copy of the request; --echo drops such copies';
 
 type Found = Extract<Reading, { status: 'message' }>;
 type Sender = Pick<Message, 'fn' | 'id'>;
-
-interface Doubted {
-  readonly parts: Uint8Array[];
-  readonly isReply: boolean;
-  /** Of the message, and of all parts. */
-  readonly length: number;
-  size: number;
-}
 
 export interface Damage extends Sender {
   readonly error: Extract<Reading, { status: 'damaged' }>['error'];
@@ -52,6 +43,7 @@ export class Receiver {
   private readonly options: ReceiverOptions;
   private readonly strays: StrayBytes;
   private readonly echoes = new Echoes();
+  private readonly doubts = new Doubts();
   private queue = new ByteQueue();
   /** Positions count all bytes since the last reset. No answer starts before this one. */
   private askedAt = 0;
@@ -62,8 +54,6 @@ export class Receiver {
   /** Queued bytes before this position have been shown as text already. */
   private shownUntil = 0;
   private hasEchoed = false;
-  /** The last message that nobody waited for, and what followed: noise may have made it up from a reply's start. */
-  private doubted: Doubted | undefined;
   private timer: NodeJS.Timeout | undefined;
   private stuckAt = -1;
   private lastHeard = 0;
@@ -86,7 +76,7 @@ export class Receiver {
     if (!isAlone) return;
     if (this.queue.length > 0 && Date.now() - this.lastHeard > PATIENCE_MS) this.skipTo(this.queue.end);
     this.askedAt = this.queue.position + this.queue.length;
-    this.doubted = undefined;
+    this.doubts.clear();
     this.suspect = undefined;
     this.dismissForeign();
   }
@@ -117,14 +107,14 @@ export class Receiver {
     this.askedAt = 0;
     this.shownUntil = 0;
     this.suspect = undefined;
-    this.doubted = undefined;
+    this.doubts.clear();
   }
 
   /** No more bytes are coming for now: settles what could have gone either way. */
   conclude(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    while (this.searchPastHead() || this.searchDoubted());
+    while (this.searchPastHead() || this.searchDoubts());
     const { suspect, foreign, queue } = this;
     this.foreign = undefined;
     if (foreign) this.owner.deliver(foreign.message, foreign.bytes);
@@ -158,7 +148,7 @@ export class Receiver {
         if (!whole && reading.end < end && this.skipCutReply(reading)) continue;
         if (echo && this.hasEchoed) this.options.observer.warning?.(TAKEN_FOR_REPLY);
         this.accept(reading);
-        isTidy = this.doubted === undefined && this.foreign === undefined;
+        isTidy = !this.doubts.isUrgent && this.foreign === undefined;
       } else if (reading.status === 'incomplete' && !whole) {
         break;
       } else {
@@ -169,10 +159,10 @@ export class Receiver {
     if (!isTidy || this.queue.length > 0) this.watch();
   }
 
-  /** Concludes once the line is quiet, or once the same start has blocked it for as long. */
+  /** Concludes once the line is quiet, or once the same start has blocked it, or a doubt has stood, for as long. */
   private watch(): void {
     this.lastHeard = Date.now();
-    if (this.timer && this.stuckAt === this.queue.position) return;
+    if (this.timer && (this.stuckAt === this.queue.position || this.doubts.isUrgent)) return;
     this.stuckAt = this.queue.position;
     if (this.timer) this.timer.refresh();
     else this.timer = setTimeout(() => this.conclude(), PATIENCE_MS).unref();
@@ -196,8 +186,8 @@ export class Receiver {
   private accept({ message, end, more = [] }: Found): void {
     const bytes = this.queue.takeUntil(end);
     const isUnasked = message.log === undefined && !this.owner.awaits(message);
-    const { length } = bytes;
-    this.doubted = isUnasked ? { parts: [bytes], isReply: message.kind === 'reply', length, size: length } : undefined;
+    if (isUnasked) this.doubts.addMessage(bytes, message.kind === 'reply' || this.strays.isHolding);
+    else this.doubts.clear();
     this.strays.flush();
     const isAnswer = !isUnasked && message.log === undefined;
     if (isAnswer) {
@@ -219,7 +209,9 @@ export class Receiver {
     const { bytes, start, end, length } = this.queue;
     const { callId, crc, handshake } = this.options.protocol;
     if (first.message.kind !== 'reply' || callId || crc || handshake || length > SEARCH_WINDOW) return false;
-    if (!this.owner.awaits(first.message) || this.read(bytes, first.end, end).status === 'message') return false;
+    if (!this.owner.awaits(first.message)) return false;
+    const next = this.read(bytes, first.end, end);
+    if (next.status === 'message' || (next.status === 'incomplete' && next.fn)) return false;
     if (looksLikeText(bytes.subarray(first.end, end)) || bytes[end - 1] === 0x0a) return false;
     for (let at = start + 1; at < first.end; at++) {
       // Where no header marks a reply, one could be read anywhere.
@@ -262,10 +254,7 @@ export class Receiver {
     const skipped = this.queue.takeUntil(end);
     this.strays.add(position < this.shownUntil ? skipped.subarray(this.shownUntil - position) : skipped);
     if (this.suspect && position < this.suspect.end) this.suspect.parts.push(skipped);
-    if (!this.doubted) return;
-    this.doubted.parts.push(skipped);
-    this.doubted.size += skipped.length;
-    if (this.doubted.size > SEARCH_WINDOW) this.doubted = undefined;
+    this.doubts.addStrays(skipped);
   }
 
   /** The function of the message that the pending bytes seem to start. */
@@ -297,25 +286,18 @@ export class Receiver {
     return false;
   }
 
-  /** Looks for an awaited message that starts inside the doubted one, and takes up all that followed it. */
-  private searchDoubted(): boolean {
-    const { doubted } = this;
-    if (!doubted) return false;
-    const bytes = Buffer.concat([...doubted.parts, this.pending]);
-    // A message and then a line of text need no other explanation.
-    if (endsLineOfText(bytes.subarray(doubted.length))) return false;
-    for (let at = 1; at < Math.min(doubted.length, bytes.length - 1); at++) {
-      const reading = this.read(bytes, at, bytes.length);
-      if (!this.isAwaited(reading) || reading.end !== bytes.length) continue;
-      // A stream's message may well hold the likeness of a reply.
-      if (reading.end === doubted.length && !doubted.isReply) continue;
-      this.strays.retract(doubted.size - doubted.length);
-      this.queue.takeAll();
-      this.reset(false);
-      this.strays.add(bytes.subarray(0, at));
-      this.push(bytes.subarray(at), false);
-      return true;
-    }
-    return false;
+  /** Reads again from an awaited message that an unasked one has hidden. */
+  private searchDoubts(): boolean {
+    const found = this.doubts.search(this.pending, {
+      read: (bytes, start, end) => this.read(bytes, start, end),
+      isAwaited: (reading): reading is Found => this.isAwaited(reading),
+    });
+    if (!found) return false;
+    this.strays.retract(this.doubts.trailing);
+    this.queue.takeAll();
+    this.reset(false);
+    this.strays.add(found.noise);
+    this.push(found.rest, false);
+    return true;
   }
 }

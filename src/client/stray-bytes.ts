@@ -23,7 +23,7 @@ export function looksLikeText(bytes: Uint8Array): boolean {
   return hasWords || (share >= 3 / 4 && (text.length > 2 || text === '\r\n'));
 }
 
-export const endsLineOfText = (bytes: Uint8Array): boolean => bytes.at(-1) === LINE_FEED && looksLikeText(bytes);
+const endsLineOfText = (bytes: Uint8Array): boolean => bytes.at(-1) === LINE_FEED && looksLikeText(bytes);
 
 /** Gathers the bytes that are no message, and reports them as the device's text or as noise. */
 export class StrayBytes {
