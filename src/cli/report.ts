@@ -9,7 +9,7 @@ export function reportFailure(thrown: unknown, { err, env }: Pick<Terminal, 'err
   const hint = env.RPCC_DEBUG ? undefined : 'This is a bug in rpcc. Set RPCC_DEBUG=1 to see where, and report it.';
   const error =
     thrown instanceof RpccError ? thrown : new RpccError('decode', `unexpected: ${messageOf(thrown)}`, { hint });
-  err.write(formatError(error, err.style));
+  err.write(formatError(error, err.style, err.width));
   if (env.RPCC_DEBUG && thrown instanceof Error) err.write(`${thrown.stack}\n`);
   return error.exitStatus;
 }

@@ -57,6 +57,8 @@ function invocationOf(
     for (const name of splitLine(argv, table).flags.keys()) if (!flags.has(name)) settings.dropFlag(name);
     if (settings !== session.project.settings) refuseSessionFlags(flags);
     if (incomplete) throw incomplete;
+    if (flags.has('version'))
+      throw new RpccError('usage', '--version goes with no command', { hint: 'Run rpcc --version.' });
     settings.read(kept);
     return withoutName(words);
   }
@@ -104,12 +106,12 @@ export async function execute(argv: readonly string[], terminal: Terminal, share
     out.write(`rpcc ${(await import('../../package.json', { with: { type: 'json' } })).default.version}\n`);
     return 0;
   }
-  const warn = (diagnostic: Diagnostic): void => void err.write(formatDiagnostic(diagnostic, err.style));
+  const warn = (diagnostic: Diagnostic): void => void err.write(formatDiagnostic(diagnostic, err.style, err.width));
   const needsNoConfig = line.command.ignoresConfig || (flags.has('help') && line.isNamed && words.length === 1);
   const settings =
     shared?.project.settings.with(flags) ??
     (needsNoConfig ? new Configuration(flags, env) : await Configuration.load(flags, env, warn));
-  const session = shared ?? new Session(settings, err);
+  const session = shared ?? new Session(settings, terminal);
   try {
     await session.trace(settings);
     return await dispatch(line, invocationOf(argv, line, settings, session, terminal));

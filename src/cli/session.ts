@@ -12,7 +12,7 @@ import { formatDiagnostic } from '../render/problem.ts';
 import { escapeText } from '../text/escape.ts';
 import { formatJson } from '../values/format-json.ts';
 import { runOptions } from './flags.ts';
-import type { Output } from './terminal.ts';
+import type { Output, Terminal } from './terminal.ts';
 
 export interface FinishedCall {
   readonly fn: RpcFunction;
@@ -43,7 +43,7 @@ export class Session {
   onCall: ((call: FinishedCall) => void) | undefined;
   private recorder: Recorder | undefined;
 
-  constructor(settings: Configuration, err: Output) {
+  constructor(settings: Configuration, { err, signal }: Terminal) {
     this.err = err;
     const note = (label: string, text: string): void =>
       void this.err.write(`${this.err.style.dim(label)} ${escapeText(text)}\n`);
@@ -52,11 +52,11 @@ export class Session {
       warning: (message): void => this.warn({ severity: 'warning', message }),
       unsolicited: (message): void => note(`unasked ${message.kind}:`, describeUnsolicited(message)),
     };
-    this.project = new Project(settings, this.warn, this.observer);
+    this.project = new Project(settings, this.warn, this.observer, signal);
   }
 
   readonly warn = (diagnostic: Diagnostic): void => {
-    this.err.write(formatDiagnostic(diagnostic, this.err.style));
+    this.err.write(formatDiagnostic(diagnostic, this.err.style, this.err.width));
   };
 
   /** The project's client, traced and recorded as these settings ask. */

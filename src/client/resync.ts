@@ -24,7 +24,7 @@ export async function resync(
   line: Line,
   protocol: StreamProtocol,
   { filler, flood, tries }: Recipe,
-  deadline: Deadline,
+  { deadline, signal }: { readonly deadline: Deadline; readonly signal?: AbortSignal | undefined },
   tap: (from: 'client' | 'device', bytes: Uint8Array) => void,
 ): Promise<void> {
   const { listener } = line;
@@ -42,7 +42,7 @@ export async function resync(
     deadline.restart();
     chunks = [];
     tap('client', bytes);
-    await line.write(bytes, deadline);
+    await line.write(bytes, deadline, signal);
     let pause = QUIET_MS + amount * BYTE_MS;
     for (let seen = -1; seen < chunks.length && deadline.remaining > 1; pause = QUIET_MS) {
       seen = chunks.length;

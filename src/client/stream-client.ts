@@ -87,13 +87,13 @@ export class StreamClient implements Client {
     }
   }
 
-  async stop(fn: RpcFunction): Promise<void> {
+  async stop(fn: RpcFunction, options: CallOptions = {}): Promise<void> {
     const { message, bytes } = this.begin(fn, { signal: 'stop' });
     if (!bytes || message.id !== undefined) {
       const hint = 'Its streams end with their connection: use --count, or press Ctrl-C.';
       throw new RpccError('usage', `--stop has no meaning in the ${this.options.protocol.name} protocol`, { hint });
     }
-    const terms = this.terms({});
+    const terms = this.terms(options);
     await this.prepare(terms);
     await this.write({ message, bytes }, terms);
   }
@@ -156,9 +156,7 @@ export class StreamClient implements Client {
     if (this.options.resync) {
       if (!protocol.resync) throw new RpccError('usage', `--resync has no meaning in the ${protocol.name} protocol`);
       const { resync } = await import('./resync.ts');
-      await resync(this.line, protocol, protocol.resync, terms.deadline, (from, bytes) =>
-        observer.bytes?.(from, bytes),
-      );
+      await resync(this.line, protocol, protocol.resync, terms, (from, bytes) => observer.bytes?.(from, bytes));
     }
     if (this.options.versionCheck && protocol.checkVersion) {
       const device: Pick<Caller, 'call'> = { call: (fn, values): Promise<Value> => this.callOn(terms, fn, values) };

@@ -3,10 +3,11 @@ import type { Option, OptionTable, OptionValues, Settings } from '../model/optio
 import type { Warn } from '../syntax/read-source.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
+import { parseBool } from '../values/scalars.ts';
 import { findConfig, findLrpccConfig } from './find-config.ts';
 import type { ConfigFile, Entry, Layer } from './layer.ts';
 import { parseOptionValue, type SettingValue } from './option-value.ts';
-import { SETTINGS, selectorOptions } from './options.ts';
+import { SETTINGS, schemaOptions, selectorOptions } from './options.ts';
 import { packageFile, shortPath } from './paths.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -26,6 +27,16 @@ function entryFrom(option: Option, texts: readonly string[], origin: string): En
 
 const variableOf = (name: string): string => `RPCC_${name.toUpperCase().replaceAll('-', '_')}`;
 
+/** `--demo` and `--config` are flags, so no variable may put another config in their place, or a real device in the demo's. */
+function withoutOutranked(env: Environment, flags: Flags): Environment {
+  const isDemo = parseBool(flags.get('demo')?.at(-1)) === true;
+  if (isDemo && flags.has('config')) throw new RpccError('usage', '--demo and --config exclude each other');
+  const outranked = isDemo ? ['url', 'profile', ...Object.keys(schemaOptions)] : flags.has('config') ? ['demo'] : [];
+  return outranked.length === 0
+    ? env
+    : { ...env, ...Object.fromEntries(outranked.map((name) => [variableOf(name), undefined])) };
+}
+
 /** Settings in their order of rank: flag, variable, profile, config, default. */
 export class Configuration implements Settings {
   readonly file: ConfigFile | undefined;
@@ -42,7 +53,8 @@ export class Configuration implements Settings {
   }
 
   /** Finds and reads the config that the flags and variables call for. */
-  static async load(flags: Flags, env: Environment, warn: Warn): Promise<Configuration> {
+  static async load(flags: Flags, variables: Environment, warn: Warn): Promise<Configuration> {
+    const env = withoutOutranked(variables, flags);
     const bare = new Configuration(new Map([...flags].filter(([name]) => name !== 'profile')), {
       ...env,
       RPCC_PROFILE: undefined,
@@ -81,6 +93,10 @@ export class Configuration implements Settings {
   /** The same, with further flags on top. */
   with(flags: Flags): Configuration {
     return new Configuration(new Map([...this.flags, ...flags]), this.env, this.file);
+  }
+
+  hasFlag(name: string): boolean {
+    return this.flags.has(name);
   }
 
   /** Forgets a flag that turned out to be a function's parameter. */

@@ -33,7 +33,7 @@ export interface Client extends Caller {
   /** Opens the connection now. */
   connect(options?: CallOptions): Promise<void>;
   /** Stops a device stream that an earlier run started. */
-  stop(fn: RpcFunction): Promise<void>;
+  stop(fn: RpcFunction, options?: CallOptions): Promise<void>;
   /** Sends bytes as they are, and gives the next message from the device, an error message too. */
   sendRaw(bytes: Uint8Array, options?: CallOptions): Promise<Message>;
   close(): Promise<void>;

@@ -18,6 +18,7 @@ import { namedDialect, recogniseDialect } from './choose-dialect.ts';
 interface Loader {
   readonly settings: Configuration;
   readonly warn: Warn;
+  readonly signal?: AbortSignal | undefined;
   /** Told of every file that is read. */
   onFile(path: string): void;
   /** Connects with a contract that only serves to ask for the real one. */
@@ -31,9 +32,16 @@ const HOW_TO_START = [
   'rpcc --help                                    show all commands',
 ].join('\n');
 
+/** When to ask the device. A file named by a flag outranks a config that says to. */
+function fetchingOf(settings: Configuration): string | undefined {
+  if (settings.hasFlag('schema') && !settings.hasFlag('definition-from-server')) return 'never';
+  return settings.read(schemaOptions)['definition-from-server'];
+}
+
 /** Where the schema comes from, without reading or asking anything. `guessed`: only a URL is given. */
 export function schemaOrigin(settings: Configuration): 'file' | 'built-in' | 'device' | 'guessed' | undefined {
-  const { schema, dialect, protocol, 'definition-from-server': fetching } = settings.read(schemaOptions);
+  const { schema, dialect, protocol } = settings.read(schemaOptions);
+  const fetching = fetchingOf(settings);
   if (namedDialect(dialect, protocol)?.extensions.length === 0) return 'built-in';
   if (fetching === 'always' || (fetching === 'once' && !(schema && existsSync(schema)))) return 'device';
   if (schema !== undefined) return 'file';
@@ -73,7 +81,13 @@ async function askDevice(entry: DialectEntry, loader: Loader): Promise<Source> {
   const asking = (await entry.import()).fromDevice?.(contextFor(entry, loader));
   if (!asking)
     throw new RpccError('usage', `a ${entry.title} device cannot send its schema`, { hint: 'Pass --schema.' });
-  const text = await asking.fetch(await loader.connect(asking.contract)).catch((error: unknown) => {
+  const client = await loader.connect(asking.contract);
+  const { signal } = loader;
+  const device: Caller = {
+    call: (fn, values, options) => client.call(fn, values, { signal, ...options }),
+    stream: (fn, input, options) => client.stream(fn, input, { signal, ...options }),
+  };
+  const text = await asking.fetch(device).catch((error: unknown) => {
     if (error instanceof RpccError && error.code !== 'connection' && !error.hint?.includes('--schema')) {
       error.hint = `${error.hint ? `${error.hint}\n` : ''}rpcc was asking the device for its schema; --schema names a file instead.`;
     }

@@ -29,12 +29,15 @@ export class Project {
   readonly settings: Configuration;
   private readonly warn: Warn;
   private readonly observer: ClientObserver;
+  private readonly signal: AbortSignal | undefined;
   private readonly stamps = new Map<string, string>();
   private loaded: Promise<Contract> | undefined;
   private connected: Promise<Client> | undefined;
   private line: Line | undefined;
 
-  constructor(settings: Configuration, warn: Warn, observer: ClientObserver = {}) {
+  /** `signal` ends the wait for a schema that has to come from the device. */
+  constructor(settings: Configuration, warn: Warn, observer: ClientObserver = {}, signal?: AbortSignal) {
+    this.signal = signal;
     this.settings = settings;
     this.warn = warn;
     this.observer = observer;
@@ -44,6 +47,7 @@ export class Project {
     this.loaded ??= loadContract({
       settings: this.settings,
       warn: this.warn,
+      signal: this.signal,
       onFile: (path) => this.stamps.set(path, stampOf(path)),
       connect: (contract) => this.connect(contract, false),
     });

@@ -3,7 +3,7 @@ import { type Diagnostic, type Location, positionOf } from '../model/source.ts';
 import { escapeLines, escapeText } from '../text/escape.ts';
 import { count } from '../text/wording.ts';
 import type { Style } from './style.ts';
-import { widthOf } from './width.ts';
+import { widthOf, wrapWords } from './width.ts';
 
 /** Of a very long line, such as minified JSON, this much is shown on each side of the fault. */
 const CONTEXT = 80;
@@ -28,20 +28,33 @@ function formatExcerpt(location: Location, paint: Style['bad'], style: Style): s
   return `  ${style.dim(`${line} |`)} ${before}${after}\n  ${style.dim(`${margin} |`)} ${pointer}\n`;
 }
 
+/** Each line is indented, and folded unless its spaces make columns. */
+function formatAdvice(hint: string, width: number): string {
+  const lines = escapeLines(hint).split('\n');
+  return lines
+    .flatMap((line) => (line.includes('  ') ? line : wrapWords(line, width - 2)))
+    .map((line) => `  ${line}\n`)
+    .join('');
+}
+
 /** As a compiler reports it: place, message, the line itself, and what to do. */
-export function formatDiagnostic({ severity, message, location, hint }: Diagnostic, style: Style): string {
+export function formatDiagnostic(
+  { severity, message, location, hint }: Diagnostic,
+  style: Style,
+  width = Infinity,
+): string {
   const paint = severity === 'error' ? style.bad : style.warn;
   const place = location ? `${style.bold(formatLocation(location))}: ` : '';
   const head = `${place}${paint(`${severity}:`)} ${escapeLines(message).replaceAll('\n', '\n  ')}\n`;
-  const advice = hint ? `${escapeLines(hint).replace(/^/gm, '  ')}\n` : '';
+  const advice = hint ? formatAdvice(hint, width) : '';
   return head + (location ? formatExcerpt(location, paint, style) : '') + advice;
 }
 
-export function formatError(error: RpccError, style: Style): string {
+export function formatError(error: RpccError, style: Style, width = Infinity): string {
   if (!(error instanceof SourceError)) {
-    return formatDiagnostic({ severity: 'error', message: error.message, hint: error.hint }, style);
+    return formatDiagnostic({ severity: 'error', message: error.message, hint: error.hint }, style, width);
   }
   const { diagnostics } = error;
   const total = diagnostics.length > 1 ? `${count(diagnostics.length, 'error')}\n` : '';
-  return diagnostics.map((diagnostic) => formatDiagnostic(diagnostic, style)).join('') + total;
+  return diagnostics.map((diagnostic) => formatDiagnostic(diagnostic, style, width)).join('') + total;
 }

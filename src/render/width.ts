@@ -37,3 +37,15 @@ export function cutTo(text: string, width: number): string {
 export function widest(texts: readonly string[]): number {
   return texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
 }
+
+/** Breaks a line at its spaces. A word that is too long stays whole. */
+export function wrapWords(text: string, width: number): string[] {
+  if (widthOf(text) <= width) return [text];
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const joined = lines.length > 0 ? `${lines.at(-1)} ${word}` : undefined;
+    if (joined !== undefined && widthOf(joined) <= width) lines[lines.length - 1] = joined;
+    else lines.push(word);
+  }
+  return lines;
+}

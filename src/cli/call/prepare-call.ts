@@ -5,12 +5,14 @@ import { limitOptions } from '../../model/limits.ts';
 import type { OptionTable } from '../../model/options.ts';
 import { functionLabel, type RpcFunction } from '../../model/schema.ts';
 import type { Source } from '../../model/source.ts';
+import type { Field } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
-import { type ArgumentOptions, fieldsOf, readArguments } from '../../project/arguments.ts';
+import { type ArgumentOptions, fieldsOf, readArguments, wordCount } from '../../project/arguments.ts';
 import type { Target } from '../../project/find-function.ts';
 import { bindCall } from '../../project/overloads.ts';
 import { parseData } from '../../values/parse-data.ts';
 import type { Invocation } from '../command.ts';
+import { RESERVED_FLAGS } from '../flags.ts';
 import { inputLines, readData } from '../read-data.ts';
 
 export const callOptions = {
@@ -39,6 +41,16 @@ function refuseMisplacedFlags(fn: RpcFunction, { settings }: Invocation): void {
   if ((start || stop) && !fn.deviceStreams) refuse(start ? 'start' : 'stop', 'a stream from the device');
   if (final && (!fn.clientStreams || fn.endless) && !settings.read({ reply: callOptions.final }).reply) {
     refuse('final', 'a finite stream from the client');
+  }
+}
+
+/** `--timeout 5` is rpcc's flag also where the function has such a parameter, which is easily overlooked. */
+function warnOfShadowed(fields: readonly Field[], words: readonly string[], { settings, warn }: Invocation): void {
+  const isShort = words.length < fields.reduce((sum, field) => sum + wordCount(field), 0);
+  if (!isShort || settings.read(callOptions).data !== undefined) return;
+  for (const { name } of fields.filter((field) => RESERVED_FLAGS.has(field.name) && settings.hasFlag(field.name))) {
+    const hint = `Give the parameter ${name} by position, or with --data.`;
+    warn({ severity: 'warning', message: `--${name} is a flag of rpcc's, and does not set the parameter`, hint });
   }
 }
 
@@ -85,6 +97,7 @@ export async function prepareCall(target: Target, invocation: Invocation, asRepl
   const first = target.functions[0] as RpcFunction;
   if (target.functions.every(({ unusable }) => unusable)) refuseUnusable(first);
   refuseMisplacedFlags(first, invocation);
+  warnOfShadowed(fields, words, invocation);
   if (stop && words.length === 0) return { fn: first, input: [] };
 
   const takesMany = first.clientStreams && !asReply && words.length === 0;

@@ -46,7 +46,7 @@ async function perform({ fn, input, words }: PreparedCall, invocation: Invocatio
     session.onCall?.({ fn, words, sent: Array.isArray(input) ? input : [], final, replies, fault });
   try {
     let received = 0;
-    if (stop) await client.stop(fn);
+    if (stop) await client.stop(fn, options);
     for await (const value of stop ? [] : client.stream(fn, input, options)) {
       if (received < MOST_REPLIES_KEPT) replies.push(value);
       await sink.add(value);
@@ -82,7 +82,8 @@ export const call: Command = {
       await perform(prepared, invocation, repeats);
     } catch (error) {
       // Ctrl-C is the usual end of a stream and of watching a value.
-      if (!(error instanceof Interrupted && (repeats || prepared.fn.deviceStreams))) throw error;
+      const isWatching = repeats || (prepared.fn.deviceStreams && !invocation.settings.read(callOptions).stop);
+      if (!(error instanceof Interrupted && isWatching)) throw error;
     }
   },
 };

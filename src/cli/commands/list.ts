@@ -1,4 +1,5 @@
 import { findTarget } from '../../project/find-function.ts';
+import { wrapWords } from '../../render/width.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Command, Invocation } from '../command.ts';
 import { constantJson, functionJson, typeJson } from '../schema/json.ts';
@@ -24,7 +25,11 @@ export const list: Command = {
       return;
     }
     const facts = [schema.dialect, ...Object.entries(schema.properties ?? {}).map((pair) => pair.join(' '))];
-    const title = `${out.style.bold(escapeText(schema.name))}  ${out.style.dim(escapeText(facts.join(', ')))}\n`;
+    const name = escapeText(schema.name);
+    const lines = wrapWords(escapeText(facts.join(', ')), out.width - name.length - 2).map((line) =>
+      out.style.dim(line),
+    );
+    const title = `${out.style.bold(name)}  ${lines.join(`\n${' '.repeat(name.length + 2)}`)}\n`;
     const sections = [
       isWhole && title,
       ...serviceSections(functions, contract, out),

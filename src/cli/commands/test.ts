@@ -28,7 +28,8 @@ interface Board {
   readonly session: Session;
 }
 
-function boardsOf({ settings, session, err }: Invocation): Board[] {
+function boardsOf(invocation: Invocation): Board[] {
+  const { settings, session } = invocation;
   const profiles = [...new Set(settings.read(selectorOptions).profile)];
   if (profiles.length < 2) return [{ profile: undefined, settings, session }];
   if (settings.read(runOptions).record !== undefined) {
@@ -36,7 +37,7 @@ function boardsOf({ settings, session, err }: Invocation): Board[] {
   }
   return profiles.map((profile) => {
     const own = settings.with(new Map([['profile', [profile]]]));
-    return { profile, settings: own, session: new Session(own, err) };
+    return { profile, settings: own, session: new Session(own, invocation) };
   });
 }
 

@@ -4,7 +4,7 @@ import type { Constant, NamedType, RpcFunction, Service } from '../../model/sche
 import { type Field, membersOf, type Type, typeName } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatScalar } from '../../render/scalar.ts';
-import { formatTable, type Rows } from '../../render/table.ts';
+import { foldRows, formatTable, type Rows } from '../../render/table.ts';
 import { describeKind, describeMembers, describeRange, describeSize, summaryOf } from '../../render/type-text.ts';
 import { cutTo } from '../../render/width.ts';
 import { escapeText } from '../../text/escape.ts';
@@ -20,7 +20,7 @@ function table(head: readonly string[], rows: Rows, { style, width }: Output): s
   if (rows.length === 0) return '';
   const used = head.map((_, column) => rows.some((row) => row[column]));
   const keep = (row: readonly string[]): string[] => row.filter((_, column) => used[column]).map(escapeText);
-  return `${formatTable(keep(head), rows.map(keep), style, width).join('\n')}\n`;
+  return `${formatTable(keep(head), foldRows(keep(head), rows.map(keep), width), style, width).join('\n')}\n`;
 }
 
 /** In bytes; empty where it depends on more than the type. */
