@@ -1,0 +1,105 @@
+// The same few declarations in each schema language, for tests that hold for every dialect.
+export const lines = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join('\n');
+
+const each = (items, make, separator = ' ') => items.map(make).join(separator);
+const lotusFields = (fields) =>
+  each(
+    fields,
+    ([name, type]) => {
+      const [, item, count] = /^(\w+)(?:\[(\d+)\])?$/.exec(type);
+      return `{name: ${name}, type: "${/^[A-Z]/.test(item) ? '@' : ''}${item}"${count ? `, count: ${count}` : ''}}`;
+    },
+    ', ',
+  );
+
+/**
+ * `struct` takes its fields as `[name, type]`. `file` joins structs, and functions that each take and give a `type`.
+ * What a language lacks is left out.
+ */
+export const LANGUAGES = {
+  lotus: {
+    extension: '.lrpc.yaml',
+    int: 'uint8_t',
+    struct: (name, fields) => `  - {name: ${name}, fields: [${lotusFields(fields)}]}`,
+    file: (structs, names = ['f'], type = 'uint8_t') => {
+      const fn = (name) =>
+        `{name: ${name}, params: [${lotusFields([['a', type]])}], returns: [${lotusFields([['r', type]])}]}`;
+      return `name: big\nstructs:\n${structs}\nservices: [{name: S, functions: [${each(names, fn, ', ')}]}]\n`;
+    },
+  },
+  bebop: {
+    extension: '.bop',
+    int: 'uint8',
+    list: (type) => `${type}[]`,
+    map: (type) => `map[uint32, ${type}]`,
+    import: (name) => `import "./${name}.bop"`,
+    enum: (name, members) => `enum ${name} { ${each(members, (member, index) => `${member} = ${index};`)} }`,
+    struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} }`,
+    file: (structs, names, type) =>
+      `${structs}\n${names ? `service S { ${each(names, (name) => `${name}(${type}): ${type};`)} }` : ''}`,
+  },
+  bare: {
+    extension: '.bare',
+    int: 'u8',
+    list: (type) => `list<${type}>`,
+    map: (type) => `map<u32><${type}>`,
+    alias: (name, type) => `type ${name} ${type}`,
+    enum: (name, members) => `type ${name} enum { ${members.join(' ')} }`,
+    struct: (name, fields) => `type ${name} struct { ${each(fields, ([field, type]) => `${field}: ${type}`)} }`,
+    file: (structs) => structs,
+  },
+  protobuf: {
+    extension: '.proto',
+    int: 'uint32',
+    list: (type) => `repeated ${type}`,
+    map: (type) => `map<uint32, ${type}>`,
+    import: (name) => `import "${name}.proto";`,
+    enum: (name, members) => `enum ${name} { ${each(members, (member, index) => `${member} = ${index};`)} }`,
+    struct: (name, fields) =>
+      `message ${name} { ${each(fields, ([field, type], index) => `${type} ${field} = ${index + 1};`)} }`,
+    file: (structs, names, type) =>
+      `syntax = "proto3";\n${structs}\n${names ? `service S { ${each(names, (name) => `rpc ${name}(${type}) returns (${type});`)} }` : ''}`,
+  },
+  zserio: {
+    extension: '.zs',
+    int: 'uint8',
+    list: (type) => `${type}[]`,
+    alias: (name, type) => `subtype ${type} ${name};`,
+    import: (name) => `import ${name}.*;`,
+    package: (name) => `package ${name};`,
+    enum: (name, members) => `enum uint32 ${name} { ${members.join(', ')} };`,
+    struct: (name, fields) =>
+      `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`.replace(/\[\](.*);/, '$1[];'))} };`,
+    file: (structs, names, type) =>
+      `${structs}\n${names ? `service S { ${each(names, (name) => `${type} ${name}(${type});`)} };` : ''}`,
+  },
+  'simple-rpc': {
+    extension: '.rpc',
+    int: 'i8',
+    list: (type) => `vector<${type}>`,
+    map: (type) => `map<i32, ${type}>`,
+    struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} };`,
+    file: (structs, names, type) =>
+      `${structs}\n${names ? `service S { ${each(names, (name) => `${name}(${type} a | ${type} r);`)} };` : ''}`,
+  },
+  'simple-rpc-cpp': {
+    extension: '.hpp',
+    int: 'uint8_t',
+    list: (type) => `std::vector<${type} >`,
+    alias: (name, type) => `typedef ${type} ${name};`,
+    enum: (name, members) => `enum ${name} { ${members.join(', ')} };`,
+    struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} };`,
+    file: (structs, names = ['f'], type = 'int') =>
+      `${structs}\nnamespace S { ${each(names, (name) => `${type} ${name}(${type} a);`, '\n')} }`,
+  },
+  chakrit: {
+    extension: '.rpc',
+    int: 'int',
+    list: (type) => `list<${type}>`,
+    map: (type) => `map<int, ${type}>`,
+    enum: (name, members) => `enum ${name} { ${members.join(' ')} }`,
+    struct: (name, fields) => `type ${name} { ${each(fields, ([field, type]) => `${type} ${field}`)} }`,
+    file: (structs, names, type) =>
+      `${structs}\n${names ? `namespace S { ${each(names, (name) => `rpc ${name}(${type}) ${type}`, '\n')} }` : ''}`,
+  },
+};
