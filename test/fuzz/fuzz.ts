@@ -61,7 +61,7 @@ class Trial {
   async rpcc(words, { folder = '.', input, env, width } = {}) {
     const line = ['--url=mock:', ...words];
     const result = await cli(line, { cwd: join(this.folder, folder), input, width, env: { ...env, RPCC_DEBUG: '1' } });
-    const crash = /error: unexpected: [^]*/.exec(result.stderr);
+    const crash = /error: unexpected: .*/s.exec(result.stderr);
     if (crash) throw new Error(`${crash[0].split('\n').slice(0, 7).join('\n')}\nrpcc ${JSON.stringify(line)}`);
     if (words[0] === '--json' && !words.some((word) => /^(-h|--help|--no-json|--json=)/.test(word))) {
       this.note('rpcc', JSON.stringify(line));

@@ -14,7 +14,7 @@ const EDGES = [
   ...['ffffffff0f', 'ffffffffffffffff', 'ffffffffffffffffff01', '8080808080808080808080', 'eda080', '0000c07f'],
 ].map((hex) => Buffer.from(hex, 'hex'));
 
-const tokensOf = (text) => text.match(/\w+|\s+|[^]/gu) ?? [];
+const tokensOf = (text) => text.match(/\w+|\s+|./gu) ?? [];
 const isWord = (token) => /\w/.test(token);
 
 /** Drops, repeats, moves or cuts a stretch of a list, or brings one in from `other`. */
