@@ -26,14 +26,19 @@ interface Position {
   readonly lineText: string;
 }
 
-export function positionOf({ source: { text }, offset }: Location): Position {
+/** Where each line of a source starts, so that many positions take no more than one reading. */
+const lineStarts = new WeakMap<Source, number[]>();
+
+export function positionOf({ source, offset }: Location): Position {
+  const { text } = source;
+  const starts = lineStarts.get(source) ?? [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+  lineStarts.set(source, starts);
   let line = 1;
-  let start = 0;
-  let end = text.indexOf('\n');
-  while (end !== -1 && end < offset) {
-    line++;
-    start = end + 1;
-    end = text.indexOf('\n', start);
+  for (let last = starts.length; line < last; ) {
+    const middle = (line + last) >> 1;
+    if ((starts[middle] as number) <= offset) line = middle + 1;
+    else last = middle;
   }
-  return { line, column: offset - start + 1, lineText: text.slice(start, end === -1 ? undefined : end) };
+  const start = starts[line - 1] as number;
+  return { line, column: offset - start + 1, lineText: text.slice(start, (starts[line] ?? text.length + 1) - 1) };
 }

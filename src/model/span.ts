@@ -17,12 +17,26 @@ export interface Span {
   readonly value?: Value | undefined;
 }
 
+/** Showing a span takes about a kilobyte, and a value within the limits may have millions. */
+const MOST_SPANS = 50_000;
+
+/** The name of the span that stands for all that there was no room for. */
+export const LEFT_OUT = 'not shown';
+
 /** Collects spans in wire order. After a failure it still holds all that was read. Positions are in bits. */
 export class Spans {
   readonly list: Span[] = [];
   /** Set where the spans point into other bytes than were read: those left when a framing's escapes are undone. */
   unescaped: Uint8Array | undefined;
   private readonly groups: Span[] = [];
+  private readonly most: number;
+  private readonly keep: 'first' | 'last';
+
+  /** Of more than `most` spans, either the first are kept, with one for all the rest, or at least the last `most`. */
+  constructor(most = MOST_SPANS, keep: 'first' | 'last' = 'first') {
+    this.most = most;
+    this.keep = keep;
+  }
 
   value(name: PathStep, start: number, end: number, type: Type, value: Value): void {
     this.add({ name, depth: this.groups.length, role: 'value', start, end, type, value });
@@ -49,7 +63,19 @@ export class Spans {
   }
 
   private add(span: Span): void {
-    this.list.push(span);
+    const { list, most } = this;
+    if (list.length >= most && this.keep === 'first') {
+      this.leaveOut(span);
+      return;
+    }
+    if (list.length >= 2 * most) list.splice(0, list.length - most);
+    list.push(span);
     for (const group of this.groups) group.end = Math.max(group.end, span.end);
+  }
+
+  private leaveOut({ start, end }: Span): void {
+    const last = this.list.at(-1);
+    if (last?.name === LEFT_OUT) last.end = Math.max(last.end, end);
+    else this.list.push({ name: LEFT_OUT, depth: 0, role: 'wire', start, end, value: 'too many fields; use --json' });
   }
 }

@@ -7,7 +7,7 @@ import { cutTo, padEnd, widthOf } from './width.ts';
 
 export interface View extends FieldFilter {
   readonly style: Style;
-  /** In columns. Nothing is folded if it is Infinity. */
+  /** In columns. Nothing of a usual size is folded if it is Infinity. */
   readonly width: number;
   /** Long values are shown whole, not folded. */
   readonly full?: boolean | undefined;
@@ -31,6 +31,8 @@ interface Columns {
 }
 
 const FOLDED_LINES = 4;
+/** The long values of a larger message are folded in a pipe too: they would make millions of lines. */
+const MOST_UNFOLDED_BYTES = 1024 * 1024;
 const BYTES_WIDTH = { least: 11, most: 47 };
 const LEAST_NAME_WIDTH = 12;
 const LEAST_VALUE_WIDTH = 12;
@@ -78,6 +80,7 @@ function bitPicture(bytes: Uint8Array, first: number, { start, end }: Row): stri
 
 /** Breaks text into at most `most` lines, of which the last is cut. */
 function wrap(text: string, width: number, most: number): string[] {
+  if (widthOf(text) <= width) return [text];
   const lines: string[] = [];
   let line = '';
   let used = 0;
@@ -96,7 +99,7 @@ function wrap(text: string, width: number, most: number): string[] {
 }
 
 function formatRow(row: Row, bytes: Uint8Array, columns: Columns, view: View, paint: (text: string) => string): string {
-  const most = view.full || view.width === Infinity ? Infinity : FOLDED_LINES;
+  const most = view.full || (view.width === Infinity && bytes.length <= MOST_UNFOLDED_BYTES) ? Infinity : FOLDED_LINES;
   const first = Math.floor(row.start / 8);
   const own = bytes.subarray(first, first + byteCount(row));
   const perLine = Math.floor((columns.bytes + 1) / cellWidth(row));

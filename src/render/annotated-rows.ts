@@ -1,4 +1,4 @@
-import type { Span } from '../model/span.ts';
+import { LEFT_OUT, type Span } from '../model/span.ts';
 import { typeName } from '../model/type.ts';
 import type { PathStep } from '../model/value.ts';
 import { escapeText } from '../text/escape.ts';
@@ -56,7 +56,7 @@ function filteredRows(roots: readonly Node[], filter: FieldFilter): Row[] {
     const depth = path.length;
     const first = rows.length;
     path.push(span.name);
-    const matches = insideMatch || matchesPath(filter, path);
+    const matches = insideMatch || span.name === LEFT_OUT || matchesPath(filter, path);
     if (children.length > 0 && path.length < (filter.depth ?? Infinity)) {
       rows.push(rowOf(span, 'heading', depth));
       addLevel(children, matches);

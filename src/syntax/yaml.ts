@@ -66,6 +66,12 @@ export function parseYaml(source: Source, diagnostics: Diagnostics, options: Yam
 export function parseAnyYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
   const documents = yaml.parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
   const errors = documents.flatMap((document) => document.errors);
+  const overflow = errors.find(({ code }) => code === 'RESOURCE_EXHAUSTION');
+  if (overflow) {
+    const message = `this is nested too deep (the limit is ${options.limits['max-depth']})`;
+    diagnostics.error({ source, offset: overflow.pos[0] }, message, limitHint('max-depth'));
+    diagnostics.throwIfErrors();
+  }
   for (const { message, pos } of errors) {
     diagnostics.error(
       { source, offset: pos[0] },

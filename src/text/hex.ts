@@ -1,3 +1,5 @@
+const DIGITS = '0123456789abcdef';
+
 /** A Buffer over the same memory, for the conversions that only Buffer has. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -10,7 +12,13 @@ export function toHex(bytes: Uint8Array): string {
 
 /** `0a 00 ff` */
 export function toSpacedHex(bytes: Uint8Array): string {
-  return toHex(bytes).replace(/..(?!$)/g, '$& ');
+  const text = Buffer.allocUnsafe(bytes.length * 3).fill(' ');
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = bytes[index] as number;
+    text[index * 3] = DIGITS.charCodeAt(byte >> 4);
+    text[index * 3 + 1] = DIGITS.charCodeAt(byte & 15);
+  }
+  return text.toString('latin1', 0, text.length - 1);
 }
 
 /** `0x002a` */

@@ -3,7 +3,10 @@ import type { Source } from '../model/source.ts';
 import { Diagnostics } from '../syntax/diagnostics.ts';
 import { isNull, parseYamlDocument, type YamlNode } from '../syntax/yaml.ts';
 import { Bare } from './input.ts';
-import { parseJson } from './parse-json.ts';
+import { JsonError, parseJson } from './parse-json.ts';
+
+/** What is JSON for this many characters is meant as JSON, and a second try as YAML might run out of memory. */
+const SURELY_JSON = 100_000;
 
 /** A YAML node as input for `checkValue`. */
 export function inputFromYaml(node: YamlNode, octal = false): unknown {
@@ -19,9 +22,13 @@ export function inputFromYaml(node: YamlNode, octal = false): unknown {
 export function parseData(source: Source, limits: Limits, octal = false): unknown {
   try {
     return parseJson(source.text, limits['max-depth']);
-  } catch {
+  } catch (error) {
     // YAML reads JSON too, and locates what is wrong with it; but it takes many times as long.
     const diagnostics = new Diagnostics();
+    if (error instanceof JsonError && error.offset > SURELY_JSON) {
+      diagnostics.error({ source, offset: error.offset }, `this is not JSON: expected ${error.expected}`);
+      diagnostics.throwIfErrors();
+    }
     const node = parseYamlDocument(source, diagnostics, { limits });
     diagnostics.throwIfErrors();
     return inputFromYaml(node, octal);

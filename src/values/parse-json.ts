@@ -3,6 +3,17 @@ import { Bare } from './input.ts';
 const SPACE = /[ \t\n\r]*/y;
 const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null|NaN|-?Infinity/y;
 
+export class JsonError extends SyntaxError {
+  readonly expected: string;
+  readonly offset: number;
+
+  constructor(expected: string, offset: number) {
+    super(`expected ${expected} at character ${offset + 1}`);
+    this.expected = expected;
+    this.offset = offset;
+  }
+}
+
 /**
  * Reads JSON into input for `checkValue`. Unlike `JSON.parse` it keeps numbers as written and keys in order.
  * Throws SyntaxError, also for a repeated key or nesting beyond `maxDepth`.
@@ -11,7 +22,7 @@ export function parseJson(text: string, maxDepth: number): unknown {
   let at = 0;
 
   function fail(expected: string): never {
-    throw new SyntaxError(`expected ${expected} at character ${at + 1}`);
+    throw new JsonError(expected, at);
   }
 
   function match(pattern: RegExp): string | undefined {

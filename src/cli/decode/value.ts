@@ -60,14 +60,16 @@ class ValuePrinter {
   /** The text for a value that is known to fill these bytes. */
   format(value: Value, bytes: Uint8Array, offset: number): string {
     if (this.toJson) return this.toJson(value);
-    const spans = new Spans();
+    const spans = new Spans(this.view.full ? Infinity : undefined);
     decodeExactly(this.codec, bytes, 0, bytes.length, spans);
     return this.annotate(bytes, spans, offset, this.view, 'other');
   }
 
   /** Shows the fields before the fault in bytes that do not decode, and throws it. */
   fail(bytes: Uint8Array, offset: number, fault: DecodeError): never {
-    const spans = new Spans();
+    // Millions of items would be read again, only to show the last few.
+    if (fault.hint === limitHint('max-items')) throw fault;
+    const spans = new Spans(MOST_SPANS_BEFORE_FAULT + 1, 'last');
     let error = fault;
     try {
       decodeExactly(this.codec, bytes, 0, bytes.length, spans);

@@ -28,6 +28,46 @@ function withoutStrategy(map: DataMap): DataMap {
   return { ...map, entries: new Map([...map.entries].filter(([name]) => name !== STRATEGY_KEY)) };
 }
 
+interface Slot {
+  item: Data;
+}
+
+/** A list whose items are found by name or value without a search. */
+class Items {
+  private readonly slots = new Set<Slot>();
+  private readonly byName = new Map<unknown, Slot[]>();
+  private readonly byValue = new Map<unknown, Slot[]>();
+
+  constructor(items: readonly Data[]) {
+    for (const item of items) this.add(item);
+  }
+
+  add(item: Data): void {
+    const slot = { item };
+    const [index, key] = item.kind === 'scalar' ? [this.byValue, item.value] : [this.byName, nameOf(item)];
+    const alike = index.get(key) ?? [];
+    alike.push(slot);
+    index.set(key, alike);
+    this.slots.add(slot);
+  }
+
+  named(name: string): Slot | undefined {
+    return this.byName.get(name)?.[0];
+  }
+
+  remove(name: string): void {
+    this.slots.delete(this.byName.get(name)?.shift() as Slot);
+  }
+
+  removeScalars({ value }: DataScalar): void {
+    for (const slot of this.byValue.get(value)?.splice(0) ?? []) this.slots.delete(slot);
+  }
+
+  all(): Data[] {
+    return Array.from(this.slots, ({ item }) => item);
+  }
+}
+
 class Merger {
   private readonly diagnostics: Diagnostics;
 
@@ -85,28 +125,30 @@ class Merger {
 
   private lists(base: DataList, overlay: DataList, strategy: Strategy): DataList {
     if (strategy === 'replace') return overlay;
-    let items = [...base.items];
+    const items = new Items(base.items);
     for (const item of overlay.items) {
       if (item.kind === 'map') this.namedItem(items, item, this.strategyOf(item, strategy));
       else if (item.kind === 'list') this.diagnostics.error(item.location, 'cannot merge a list inside a list');
-      else if (strategy === 'add') items.push(item);
-      else if (strategy === 'remove') items = items.filter((old) => old.kind !== 'scalar' || old.value !== item.value);
+      else if (strategy === 'add') items.add(item);
+      else if (strategy === 'remove') items.removeScalars(item);
       else this.diagnostics.error(item.location, 'this item has no merge strategy', `Add "${STRATEGY_KEY}" above it.`);
     }
-    return { ...base, items };
+    return { ...base, items: items.all() };
   }
 
-  private namedItem(items: Data[], item: DataMap, strategy: Strategy): void {
+  private namedItem(items: Items, item: DataMap, strategy: Strategy): void {
     const name = nameOf(item);
-    const index = items.findIndex((old) => nameOf(old) === name);
-    const old = items[index];
-    if (name === undefined) this.diagnostics.error(item.location, 'this item needs a name to be matched by');
-    else if (old && strategy === 'remove') items.splice(index, 1);
-    else if (old) items[index] = this.nested(old, withoutStrategy(item), strategy);
-    else if (strategy === 'add') items.push(withoutStrategy(item));
+    if (name === undefined) {
+      this.diagnostics.error(item.location, 'this item needs a name to be matched by');
+      return;
+    }
+    const old = items.named(name);
+    if (old && strategy === 'remove') items.remove(name);
+    else if (old) old.item = this.nested(old.item, withoutStrategy(item), strategy);
+    else if (strategy === 'add') items.add(withoutStrategy(item));
     else {
       const verb = strategy === 'unspecified' ? 'change' : strategy;
-      const names = items.flatMap((other) => nameOf(other) ?? []);
+      const names = items.all().flatMap((other) => nameOf(other) ?? []);
       const hint = `${suggest(name, names) ?? ''} A new item needs "${STRATEGY_KEY}: add".`.trimStart();
       this.diagnostics.error(get(item, 'name')?.location, `there is no ${quote(name)} to ${verb}`, hint);
     }

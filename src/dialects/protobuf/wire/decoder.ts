@@ -128,9 +128,9 @@ export class MessageDecoder {
     // A list is a level of its own, as it is for the check of a value.
     this.depth++;
     try {
-      list.push(
-        item.kind === 'scalar' ? this.scalar(item, index) : this.message(new Draft(item, tag.start), index, tag),
-      );
+      if (item.kind === 'scalar') list.push(this.scalar(item, index));
+      // Nothing merges into an item, and its draft takes several times the memory of its value.
+      else list.push(this.finish(this.message(new Draft(item, tag.start), index, tag)));
     } catch (error) {
       throw within(error, index);
     }

@@ -2,7 +2,7 @@ import type { Contract, LoadContext } from '../../../model/dialect.ts';
 import { RpccError } from '../../../model/errors.ts';
 import type { HttpProtocol, HttpRequest, HttpResponse } from '../../../model/http.ts';
 import { isSuccess } from '../../../model/http.ts';
-import { allFunctions } from '../../../model/schema.ts';
+import { allFunctions, type RpcFunction } from '../../../model/schema.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Type } from '../../../model/type.ts';
 import { Diagnostics } from '../../../syntax/diagnostics.ts';
@@ -55,17 +55,16 @@ function serversOf({ servers }: ApiDocument, home: URL, chosen: number, diagnost
 /** A document does not name the service, so of several methods with one name, those count that its parts fit. */
 function routesOf(
   operation: Operation,
+  namesakes: readonly RpcFunction[],
   contract: Contract,
   shapes: ReadonlyMap<Type, Shape>,
   diagnostics: Diagnostics,
 ): Route[] {
   const bind = (faults: Diagnostics): Route[] =>
-    allFunctions(contract.schema)
-      .filter(({ name }) => name === operation.id)
-      .map((fn) => {
-        const request = shapes.get(fn.params) ?? { kind: 'bytes', type: RAW_BYTES };
-        return createRoute(fn, request, operation, () => contract.codec(fn.params), faults);
-      });
+    namesakes.map((fn) => {
+      const request = shapes.get(fn.params) ?? { kind: 'bytes', type: RAW_BYTES };
+      return createRoute(fn, request, operation, () => contract.codec(fn.params), faults);
+    });
   const fitting = bind(new Diagnostics()).filter(({ parts }) => parts.size === operation.parameters.length);
   return fitting.length > 0 ? fitting : bind(diagnostics);
 }
@@ -79,10 +78,12 @@ export async function loadZswag(
   const { openapi, 'openapi-server': chosen = 0 } = context.settings.read(zswagOptions);
   const credentials = new Credentials(context);
   const diagnostics = new Diagnostics(context.warn);
-  const bind = (operation: Operation): Route[] => routesOf(operation, contract, shapes, diagnostics);
+  const byName = new Map<string, RpcFunction[]>();
+  for (const fn of allFunctions(contract.schema)) byName.set(fn.name, [...(byName.get(fn.name) ?? []), fn]);
+  const bind = (operation: Operation): Route[] =>
+    routesOf(operation, byName.get(operation.id) ?? [], contract, shapes, diagnostics);
   if (openapi === undefined) {
-    const names = new Set(allFunctions(contract.schema).map(({ name }) => name));
-    const routes = [...names].map(usualOperation).flatMap(bind);
+    const routes = [...byName.keys()].map(usualOperation).flatMap(bind);
     return new ZswagProtocol({ routes, serverPaths: [], hasDocument: false }, contract, credentials, context);
   }
   const isFetched = isHttpUrl(openapi);
