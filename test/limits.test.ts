@@ -1,0 +1,153 @@
+// Past a limit the built command refuses and names the setting, and below it, it works: both in a small heap.
+import { gzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { LANGUAGES, lines } from './support/languages.ts';
+import { fixture, rpcc, tempFolder } from './support/rpcc.ts';
+
+const MIB = 1024 * 1024;
+const env = { NODE_OPTIONS: '--max-old-space-size=256' };
+const join = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
+const varint = (value) => (value < 128 ? [value] : [(value & 127) | 128, ...varint(value >>> 7)]);
+const run = (files, words) => rpcc(words, { cwd: tempFolder(files), env });
+
+function withSchema(dialect, structs, words, input = '') {
+  const { extension, file } = LANGUAGES[dialect];
+  const files = { [`s${extension}`]: file(structs, ['f'], 'Top'), input };
+  return run(files, ['--dialect', dialect, '--schema', `s${extension}`, ...words]);
+}
+
+const decode = (dialect, structs, input, flags = []) =>
+  withSchema(dialect, structs, ['decode', '--type=Top', '--input=raw', '--file=input', ...flags], input);
+
+async function expectRefusal(running, setting) {
+  const { status, stderr } = await running;
+  expect(stderr).toContain(`raise --${setting}.`);
+  expect([1, 2]).toContain(status);
+}
+
+/** `T0` with the fields `first`, then `length` structs whose `fields` hold the one before. The last is `Top`. */
+function chain({ struct }, first, length, fields) {
+  const link = (n) =>
+    struct(
+      n === length - 1 ? 'Top' : `T${n + 1}`,
+      fields.map((name) => [name, `T${n}`]),
+    );
+  return `${struct('T0', first)}\n${lines(length, link)}`;
+}
+
+/** The start of a `Top` whose list claims 2 ** 24 items. */
+const LONG_LISTS = { bebop: '00000001', bare: '80808008', zserio: '88808000', 'simple-rpc': 'e1000000' };
+
+describe('past a limit', () => {
+  test.each(['lotus', 'bebop', 'bare', 'simple-rpc', 'zserio'])('a chain of %s structs', (dialect) => {
+    const language = LANGUAGES[dialect];
+    return expectRefusal(decode(dialect, chain(language, [['a', language.int]], 1000, ['a']), '\0'), 'max-depth');
+  });
+
+  test.each(['bebop', 'bare', 'simple-rpc', 'chakrit'])('a %s type of lists in lists', (dialect) => {
+    const { struct, list, int } = LANGUAGES[dialect];
+    const type = Array.from({ length: 10_000 }).reduce((item) => list(item), int);
+    return expectRefusal(withSchema(dialect, struct('Top', [['a', type]]), ['check']), 'max-depth');
+  });
+
+  test('protobuf messages declared in messages', () => {
+    const text = 'message Top {'.repeat(10_000) + '}'.repeat(10_000);
+    return expectRefusal(withSchema('protobuf', text, ['check']), 'max-depth');
+  });
+
+  test.each([
+    ['bebop', join('\x01\0\0\0'.repeat(10_000))],
+    ['bare', Buffer.alloc(10_000, 1)],
+    ['zserio', Buffer.alloc(10_000, 1)],
+    ['protobuf', Array.from({ length: 1000 }).reduce((inner) => join([10], varint(inner.length), inner), '')],
+    ['chakrit', '{"a":['.repeat(10_000)],
+  ])('a %s value that holds itself', (dialect, input) => {
+    const { struct, list } = LANGUAGES[dialect];
+    return expectRefusal(decode(dialect, struct('Top', [['a', list('Top')]]), input), 'max-depth');
+  });
+
+  test.each(['lotus', 'bebop', 'bare', 'simple-rpc', 'zserio'])('%s structs that double', (dialect) => {
+    const structs = chain(LANGUAGES[dialect], dialect === 'lotus' ? [['a', 'bool']] : [], 60, ['a', 'b']);
+    return expectRefusal(decode(dialect, structs, '\0'), 'max-items');
+  });
+
+  test.each(Object.entries(LONG_LISTS))('a long %s list of items that have no bytes', (dialect, hex) => {
+    const { struct, list } = LANGUAGES[dialect];
+    const structs = `${struct('None', [])}\n${struct('Top', [['a', list('None')]])}`;
+    return expectRefusal(decode(dialect, structs, Buffer.from(hex, 'hex')), 'max-list-length');
+  });
+
+  test.each([
+    ['protobuf', join([10], varint(MIB), Buffer.alloc(MIB))],
+    ['chakrit', `{"a":[${'0,'.repeat(MIB)}0]}`],
+  ])('a long %s list', (dialect, input) => {
+    const { struct, list, int } = LANGUAGES[dialect];
+    return expectRefusal(decode(dialect, struct('Top', [['a', list(int)]]), input), 'max-list-length');
+  });
+
+  test('a large map', () =>
+    expectRefusal(decode('bare', 'type Top map<u32><u8>', join(varint(MIB), Buffer.alloc(5 * MIB))), 'max-map-size'));
+
+  test('a large value', () =>
+    expectRefusal(decode('bare', 'type Top data', Buffer.alloc(33 * MIB)), 'max-message-size'));
+
+  const ALIASES = `a0: &a0 [x, x]\n${lines(40, (n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)}`;
+  const MATH = ['--schema', fixture('lotus/math.lrpc.yaml'), '--url=mock:'];
+  describe.each([
+    ['aliases', ALIASES, 'max-expansion'],
+    ['nesting', `a: ${'['.repeat(20_000)}${']'.repeat(20_000)}`, 'max-depth'],
+  ])('YAML %s', (_, text, setting) => {
+    test.each([
+      ['a definition', ['--dialect=lotus', '--schema=f.yaml', 'check']],
+      ['an OpenAPI document', ['--schema', fixture('zswag/tiles.zs'), '--openapi=f.yaml', 'decode', '00']],
+      ['a config', ['--config=f.yaml', 'config']],
+      ['a smoke test', [...MATH, 'test', 'f.yaml']],
+      ['data', [...MATH, 'math', 'add', '--data=@f.yaml']],
+    ])('in %s', (_, words) => expectRefusal(run({ 'f.yaml': text }, words), setting));
+  });
+
+  test('templates that double', () => {
+    const text = 'struct L<T> {}; struct A<T> { optional A<A<T>> a; optional A<L<T>> b; }; subtype A<bool> Top;';
+    return expectRefusal(withSchema('zserio', text, ['check']), 'max-expansion');
+  });
+
+  test('a gzip body', async () => {
+    const body = join(...Array(200).fill(gzipSync(Buffer.alloc(MIB))));
+    const request = 'POST / HTTP/1.1\r\nTempo-Method: 77183142\r\nContent-Length: 0\r\n\r\n';
+    const head = `HTTP/1.1 200 OK\r\ntempo-status: 0\r\nContent-Encoding: gzip\r\nContent-Length: ${body.length}\r\n\r\n`;
+    const words = ['--schema', fixture('bebop/forecast_tempo.bop'), 'decode', '--file=input', '--input=raw'];
+    const { status, stdout, stderr } = await run({ input: join(request, head, body) }, words);
+    expect([status, stdout + stderr]).toEqual([1, expect.stringContaining('raise --max-unpacked-size.')]);
+  });
+});
+
+describe('just below the limits', () => {
+  const ITEMS = 999_999;
+  const records = ({ struct, list, int }) => `${struct('P', [['a', int]])}\n${struct('Top', [['a', list('P')]])}`;
+
+  describe.each([
+    ['bare', join(varint(ITEMS), Buffer.alloc(ITEMS, 1))],
+    ['protobuf', Buffer.from('0a020801'.repeat(ITEMS), 'hex')],
+  ])('a list of %s records', (dialect, input) => {
+    test('is printed whole as JSON', async () => {
+      const { stdout } = await decode(dialect, records(LANGUAGES[dialect]), input, ['--json']);
+      expect(JSON.parse(stdout).a).toHaveLength(ITEMS);
+    });
+
+    test('is annotated as far as there is room, whatever the filter', async () => {
+      const { status, stdout } = await decode(dialect, records(LANGUAGES[dialect]), input, ['--path=\\[0]']);
+      expect([status, stdout]).toEqual([0, expect.stringMatching(/\[0].*not shown +too many fields/s)]);
+    });
+  });
+
+  test('long bytes are folded in a pipe too', async () => {
+    const { stdout } = await decode('bare', 'type Top data', join(varint(31 * MIB), Buffer.alloc(31 * MIB)));
+    expect(stdout).toMatch(/… \+\d+/);
+  });
+
+  test('long JSON that is cut short is located', async () => {
+    const words = ['encode', '--type=Top', '--data=@input'];
+    const { stderr } = await withSchema('bare', 'type Top list<u8>', words, `[${'1,'.repeat(ITEMS - 1)}1`);
+    expect(stderr).toContain('input:1:1999999: error: this is not JSON: expected "," or "]"');
+  });
+});
