@@ -1,11 +1,12 @@
-import { resolve } from 'node:path';
+import { isUtf8 } from 'node:buffer';
+import { extname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { DeviceError, RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Protocol } from '../model/protocol.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
-import { readBytes } from '../syntax/read-source.ts';
+import { detectEncoding, readBytes } from '../syntax/read-source.ts';
 import { messageOf } from '../text/wording.ts';
 import { checkValue } from '../values/check.ts';
 import { isIterable } from '../wire/iterables.ts';
@@ -49,10 +50,23 @@ async function* run(handler: Handler, { fn, input, signal }: MockCall, protocol:
   }
 }
 
+/** Node reads the module itself. It would garble a code page in silence, and name no cause for the rest. */
+function refuseUnloadable(path: string): void {
+  const refuse = (reason: string, hint: string): never => {
+    throw new RpccError('usage', `cannot load the handlers in ${path}: ${reason}`, { hint });
+  };
+  const bytes = readBytes(path);
+  const extension = extname(path);
+  if (!isUtf8(bytes) || detectEncoding(bytes).name !== 'utf-8') refuse('the file is not UTF-8', 'Save it as UTF-8.');
+  if (extension !== extension.toLowerCase()) {
+    refuse('Node takes extensions only in lower case', `Rename it to end in ${extension.toLowerCase()}.`);
+  }
+}
+
 /** Loads a JavaScript module with a function for each call. */
 export async function loadHandlers(path: string, context: MockContext, protocol: Protocol): Promise<Behaviour> {
   const { schema } = context.contract;
-  readBytes(path);
+  refuseUnloadable(path);
   const url = pathToFileURL(resolve(path));
   // Profiles that run at once are different devices, so each gets a module, and with it a state, of its own.
   for (const name of context.settings.read(profileOption).profile) url.searchParams.append('profile', name);

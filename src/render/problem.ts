@@ -47,7 +47,12 @@ export function formatDiagnostic(
   const place = location ? `${style.bold(formatLocation(location))}: ` : '';
   const head = `${place}${paint(`${severity}:`)} ${escapeLines(message).replaceAll('\n', '\n  ')}\n`;
   const advice = hint ? formatAdvice(hint, width) : '';
-  return head + (location ? formatExcerpt(location, paint, style) : '') + advice;
+  if (!location) return head + advice;
+  const isPasted = severity === 'error' && positionOf(location).lineText.includes('\u00a0');
+  const note = isPasted
+    ? '  This line holds a no-break space, as web pages have. Type a plain one in its place.\n'
+    : '';
+  return head + formatExcerpt(location, paint, style) + advice + note;
 }
 
 export function formatError(error: RpccError, style: Style, width = Infinity): string {

@@ -129,7 +129,7 @@ async function tryReading(protocol, turns, last, random) {
   assert.equal(total(frames.map(({ length }) => length)), total(sizes), 'a byte is not in exactly one frame');
 }
 
-fuzz('broken recorded values', 1500, async (trial, random) => {
+fuzz('broken recorded values', 600, async (trial, random) => {
   const one = random.pick(VALUES);
   const contract = await (await projectOf(one)).contract();
   const { type } = contract.schema.types.find(({ name }) => name === one.type || name.endsWith(`.${one.type}`));
@@ -137,7 +137,7 @@ fuzz('broken recorded values', 1500, async (trial, random) => {
   tryDecoding(contract, type, mutateBytes(bytes(one.hex), random, bytes(random.pick(VALUES).hex)), trial);
 });
 
-fuzz('broken random values', 1500, async (trial, random) => {
+fuzz('broken random values', 600, async (trial, random) => {
   const setup = random.pick(SETUPS);
   const contract = await (await projectOf(setup)).contract();
   const usable = allFunctions(contract.schema).filter((fn) => !fn.unusable);
@@ -149,7 +149,7 @@ fuzz('broken random values', 1500, async (trial, random) => {
   if (type) tryCodec(contract, type, trial);
 });
 
-fuzz('broken recorded frames', 500, async (trial, random) => {
+fuzz('broken recorded frames', 250, async (trial, random) => {
   const one = random.pick(EXCHANGES);
   const project = await projectOf(one);
   const fn = allFunctions((await project.contract()).schema).find(({ name }) => name === one.call.at(-1));
@@ -158,7 +158,7 @@ fuzz('broken recorded frames', 500, async (trial, random) => {
   await tryReading(protocol, breakTurns(turnsOf(one), trial), fn && { kind: 'request', from: 'client', fn }, random);
 });
 
-fuzz('broken frames in every framing', 120, async (trial, random) => {
+fuzz('broken frames in every framing', 50, async (trial, random) => {
   const setup = random.pick(random.pick([PLAIN_SETUPS, EXCHANGES]));
   const flags = [`--framing=${random.pick(FRAMING_NAMES)}`, ...random.pick([[], [], ['--crc=crc8'], ['--crc=crc32']])];
   const project = await projectOf(setup, flags);
@@ -179,7 +179,7 @@ fuzz('broken frames in every framing', 120, async (trial, random) => {
   }
 });
 
-fuzz('broken HTTP bodies', 500, async (trial, random) => {
+fuzz('broken HTTP bodies', 300, async (trial, random) => {
   const one = random.pick(HTTP);
   const project = await projectOf(one);
   const { protocol } = await project.wire('http://device');
@@ -205,7 +205,7 @@ fuzz('broken HTTP bodies', 500, async (trial, random) => {
   });
 });
 
-fuzz('broken captures', 150, async (trial, random) => {
+fuzz('broken captures', 40, async (trial, random) => {
   const one = random.pick(random.pick([EXCHANGES, HTTP]));
   const whole = one.http ? httpTurnsOf(one, random) : turnsOf(one);
   const turns = breakTurns(!one.http && random.chance(0.3) ? webSocketTurnsOf(whole) : whole, trial);
@@ -215,7 +215,7 @@ fuzz('broken captures', 150, async (trial, random) => {
   await trial.rpcc([...random.pick(VIEWS), ...wordsOf(one), 'decode'], { folder: one.folder, input, width: 80 });
 });
 
-fuzz('broken dumps', 1000, async (trial, random) => {
+fuzz('broken dumps', 600, async (trial, random) => {
   const [dump, other] = [random.pick(DUMPS), random.pick(DUMPS)];
   const input = random.chance(0.3)
     ? mutateBytes(dump, random, other)

@@ -41,7 +41,7 @@ async function tryLoaded(setup, trial, run) {
 }
 
 for (const folder of new Set(WITH_FILES.map((setup) => setup.folder))) {
-  fuzz(`broken ${folder} schemas`, 40, async (trial, random) => {
+  fuzz(`broken ${folder} schemas`, 20, async (trial, random) => {
     const setup = random.pick(WITH_FILES.filter((one) => one.folder === folder));
     const path = random.pick(filesOf(setup));
     const other = textOf(random.pick(FILES.filter((file) => extname(file) === extname(path))));

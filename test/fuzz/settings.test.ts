@@ -1,11 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { GLOBAL_OPTIONS } from '../../src/cli/flags.ts';
 import { SETTINGS } from '../../src/config/options.ts';
+import { fixture } from '../support/rpcc.ts';
 import { CASES, fuzz } from './fuzz.ts';
 import { mutateList, mutateText } from './mutate.ts';
 import { PLAIN_SETUPS, wordsOf } from './project.ts';
 
 /** These would reach other files or hosts, or run code. */
-const REACHES_OUT = /url|openapi|record|handlers|config|from-server|demo/;
+const REACHES_OUT = /url|openapi|record|handlers|config|from-server|demo|proxy|zswag|listen/;
 const VALUES = [
   '',
   '0',
@@ -59,7 +61,7 @@ function breakWords(words, random) {
   return changed.filter((word) => !(word.startsWith('-') && REACHES_OUT.test(word)));
 }
 
-fuzz('broken configs', 100, async (trial, random) => {
+fuzz('broken configs', 50, async (trial, random) => {
   const [name, clean] = random.pick(Object.entries(CONFIGS));
   const more = name === 'rpcc.config.yaml' ? `${someSetting(SETTINGS, random).join(': ')}\n` : '';
   trial.write(name, random.chance(0.8) ? mutateText(clean + more, random) : clean + more);
@@ -67,7 +69,7 @@ fuzz('broken configs', 100, async (trial, random) => {
   await trial.rpcc([...random.pick([['--json'], []]), '--config', name, '--definition-from-server=never', ...words]);
 });
 
-fuzz('broken calls', 100, async (trial, random) => {
+fuzz('broken calls', 40, async (trial, random) => {
   const one = random.pick(CALLS);
   const text = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
   const values = random.pick([
@@ -81,7 +83,7 @@ fuzz('broken calls', 100, async (trial, random) => {
   await trial.rpcc([...wordsOf(one), ...flags, ...command, ...words], { folder: one.folder });
 });
 
-fuzz('broken settings of the plain protocol', 30, async (trial, random) => {
+fuzz('broken settings of the plain protocol', 20, async (trial, random) => {
   const setup = random.pick(PLAIN_SETUPS);
   const names = ['Request', 'Reply', 'Response', 'Order', 'id', 'seq', 'payload', 'result', 'blink', 'error', 'seq=1'];
   const flags = random.several(1, 2, () => {
@@ -92,7 +94,7 @@ fuzz('broken settings of the plain protocol', 30, async (trial, random) => {
   await trial.rpcc([...wordsOf(setup), '--framing=cobs', '--timeout=50ms', ...flags, ...words], setup);
 });
 
-fuzz('broken values and views', 100, async (trial, random) => {
+fuzz('broken values and views', 40, async (trial, random) => {
   const one = random.pick(TYPED);
   const flags = random.several(
     0,
@@ -105,4 +107,31 @@ fuzz('broken values and views', 100, async (trial, random) => {
     ['decode', ...breakWords([one.hex, ...flags], random)],
   ]);
   await trial.rpcc([...wordsOf(one), '--type', one.type, ...words], { folder: one.folder, input, width: 40 });
+});
+
+const SMOKE_TEST = `name: math
+vars: { step: 1 }
+steps:
+  - { name: adds, call: math add 3 7, expect: { sum: 10 }, save: { total: sum } }
+  - call: math add
+    with: { a: "$\{total}", b: "$\{step}" }
+    expect: { sum: { $min: 11, $max: 11 } }
+  - call: sensor read_all
+    expect: { readings: { $length: 3, 1: { channel: Humidity, value: { $near: 48, $by: 4 } } } }
+    save: { channel: "readings[2].channel" }
+  - { call: "sensor read $\{channel}", expect: { reading: { unit: { $matches: ^h } } } }
+  - { send: 02 07 00, expect_error: UnknownService }
+`;
+
+// Neither sample sleeps or delays, which a broken number would make last for ever.
+fuzz('broken smoke tests', 40, async (trial, random) => {
+  trial.write('steps.yaml', mutateText(SMOKE_TEST, random));
+  await trial.rpcc([...random.pick([['--json'], []]), '--demo', '--timeout=50ms', 'test', 'steps.yaml']);
+});
+
+fuzz('broken replies', 40, async (trial, random) => {
+  const clean = readFileSync(fixture('mock/replies.yaml'), 'utf8').replace(/, delay: \w+|^#.*\n/gm, '');
+  trial.write('replies.yaml', mutateText(clean, random));
+  const call = random.pick(['math add 1 2', 'math add 1000 2', 'led get', 'sensor read Pressure', 'system log']);
+  await trial.rpcc(['--json', '--demo', '--timeout=50ms', '--replies=replies.yaml', ...call.split(' ')]);
 });

@@ -103,7 +103,11 @@ export class ParsedFile {
     const last = tokens.at(-1) as Token;
     if (complaint === 'max depth exceeded') {
       const deepest = this.statements.reduce((a, b) => (b.depth > a.depth ? b : a));
-      this.diagnostics.error(tokens[deepest.start], 'this is nested too deep');
+      this.diagnostics.error(
+        tokens[deepest.start],
+        'this is nested too deep',
+        `Like protoc, rpcc takes ${protobufjs.util.nestingLimit} levels of messages, whatever --max-depth says.`,
+      );
       return undefined;
     }
     if (line === undefined || (word === 'null' && words[Number(line) - 1] !== 'null')) {
