@@ -1,6 +1,6 @@
 import * as yaml from 'yaml';
 import { type Limits, limitHint } from '../model/limits.ts';
-import type { Location, Source } from '../model/source.ts';
+import { type Location, positionOf, type Source } from '../model/source.ts';
 import { quote } from '../text/escape.ts';
 import { parseCommonYaml } from './common-yaml.ts';
 import type { Diagnostics } from './diagnostics.ts';
@@ -72,11 +72,15 @@ export function parseAnyYaml(source: Source, diagnostics: Diagnostics, options: 
     diagnostics.error({ source, offset: overflow.pos[0] }, message, limitHint('max-depth'));
     diagnostics.throwIfErrors();
   }
+  let lastLine = 0;
   for (const { message, pos } of errors) {
-    diagnostics.error(
-      { source, offset: pos[0] },
-      `this is not YAML: ${message.replace(/^\w/, (c) => c.toLowerCase())}`,
-    );
+    const location = { source, offset: pos[0] };
+    const { line, lineText } = positionOf(location);
+    // After a fault, the parser objects to each further token of the line.
+    if (line === lastLine) continue;
+    lastLine = line;
+    const hint = /^ *\t/.test(lineText) ? 'This line is indented with a tab. YAML takes only spaces.' : undefined;
+    diagnostics.error(location, `this is not YAML: ${message.replace(/^\w/, (c) => c.toLowerCase())}`, hint);
   }
   if (errors.length > 0) diagnostics.throwIfErrors();
   return documents.map(({ contents }) => new TreeBuilder(source, diagnostics, options).build(contents, 0));

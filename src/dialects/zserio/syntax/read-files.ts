@@ -12,7 +12,9 @@ export function readFiles(source: Source, context: LoadContext, diagnostics: Dia
   const parse = (text: Source): FileNode =>
     withinStack('source', () => parseFile(text, diagnostics, context.limits['max-depth']));
   const entry = parse(source);
-  const pathOf = (name: string): string => name.replaceAll('.', sep) + (extname(source.path) || '.zs');
+  // Imports share the first file's extension, though not any capitals in the usual one.
+  const extension = extname(source.path).replace(/^(\.zs)?$/i, '.zs');
+  const pathOf = (name: string): string => name.replaceAll('.', sep) + extension;
   const folders = [sourceRoot(entry, pathOf, context, diagnostics), ...context.includes];
   const foreignImports = ({ imports }: FileNode): ImportNode[] =>
     imports.filter(({ packageName }) => packageName !== entry.package?.name);
