@@ -160,9 +160,12 @@ export function typeName(type: Type): string {
   }
 }
 
-/** Without any `optional` around it. */
+/** Without any `optional` around it. One that holds nothing but itself stays as it is. */
 export function presentType(type: Type): Type {
-  return type.kind === 'optional' ? presentType(type.item) : type;
+  let inner = type.kind === 'optional' ? type.item : type;
+  if (inner.kind !== 'optional') return inner;
+  for (const seen = new Set<Type>(); inner.kind === 'optional' && !seen.has(inner); inner = inner.item) seen.add(inner);
+  return inner;
 }
 
 /** A struct's fields or a union's branches. Other types have none. */

@@ -3,6 +3,8 @@ import type { RpcFunction } from '../model/schema.ts';
 import { type Field, type Type, typeName } from '../model/type.ts';
 import { count, listOf } from '../text/wording.ts';
 
+const MOST_WRAPPERS = 2;
+
 const member = ({ name, type }: Field): string => `${name}: ${typeName(type)}`;
 
 /** `a: int32_t, b: int32_t` for the arguments or returns of a function. */
@@ -13,6 +15,12 @@ export function describeMembers(type: Type): string {
 
 /** What a type admits, beyond its name: a range, the names of an enum, the fields of a struct. */
 export function describeRange(type: Type): string {
+  return rangeOf(type, 0);
+}
+
+function rangeOf(type: Type, depth: number): string {
+  // A list or an optional may hold itself.
+  if (depth > MOST_WRAPPERS) return '';
   switch (type.kind) {
     case 'int':
       return `${type.min} to ${type.max}`;
@@ -26,9 +34,9 @@ export function describeRange(type: Type): string {
       return type.kind === 'enum' ? listOf(names, 'or', 40) : `any of ${listOf(names, 'and', 40)}`;
     }
     case 'optional':
-      return [describeRange(type.item), '_ for none'].filter(Boolean).join('; ');
+      return [type.item.kind !== 'optional' && rangeOf(type.item, depth + 1), '_ for none'].filter(Boolean).join('; ');
     case 'array':
-      return type.item.kind === 'array' ? '' : describeRange(type.item).replace(/^./, 'each $&');
+      return type.item.kind === 'array' ? '' : rangeOf(type.item, depth + 1).replace(/^./, 'each $&');
     case 'struct':
       return `{${describeMembers(type)}}`;
     case 'union':

@@ -38,7 +38,10 @@ function bytesOf(what: string, type: Type, contract: Contract): string | false {
 }
 
 function describeFunction(fn: RpcFunction, contract: Contract, out: Output): string {
-  const ids = [fn.service.id, fn.id].filter((id) => id !== undefined).map(formatId);
+  // An id that is text, such as a path, is whole by itself.
+  const ids = (typeof fn.id === 'string' ? [fn.id] : [fn.service.id, fn.id])
+    .filter((id) => id !== undefined)
+    .map(formatId);
   const sizes = fn.unusable
     ? []
     : [bytesOf('takes ', fn.params, contract), !fn.oneWay && bytesOf('returns ', fn.returns, contract)];
@@ -54,6 +57,11 @@ function describeType(named: NamedType, contract: Contract, out: Output): string
   const { name, type } = named;
   const about = { doc: named.doc ?? type.doc, location: named.location ?? type.location };
   return heading(name, [keywordOf(named), bytesOf('', type, contract)], about, out) + memberTable(type, out);
+}
+
+/** What is declared directly in a package or the like. */
+function namesInside(scope: string, names: readonly string[]): string[] {
+  return names.filter((name) => `.${name.slice(0, Math.max(0, name.lastIndexOf('.')))}`.endsWith(`.${scope}`));
 }
 
 export const describe: Command = {
@@ -74,7 +82,9 @@ export const describe: Command = {
       ...all.map(dotted),
       ...[...schema.types, ...schema.constants].map(({ name }) => name),
     ].filter(Boolean);
-    const matches = new Set(namesMatching(wanted, names));
+    // The name of a type may hold spaces, as in `Pair<a, b>`.
+    const named = [wanted, words.join(' ')].flatMap((word) => namesMatching(word, names));
+    const matches = new Set(named.length > 0 ? named : namesInside(wanted, names));
     if (matches.size === 0) {
       const hint = suggest(wanted, new Set([...names, ...names.map((name) => name.replace(/.*\./, ''))]));
       throw new RpccError('usage', `the schema declares nothing named ${quote(words.join(' '))}`, { hint });
