@@ -19,11 +19,12 @@ export interface Lexicon {
   readonly number?: RegExp;
   readonly name: RegExp;
   readonly symbol: RegExp;
-  /** Whether a comment documents what follows. Comments that trail code or precede a blank line are never asked. */
+  /** Whether a comment documents what follows. Comments that end a line of code or precede a blank line are never asked. */
   isDoc?(comment: string): boolean;
 }
 
 const SPACE = /\s+/y;
+const NAME_FOLLOWS = /[ \t]*[\w@[]/y;
 const TOKEN_KINDS = ['string', 'number', 'name', 'symbol'] as const;
 
 function matchAt(pattern: RegExp | undefined, text: string, offset: number): string | undefined {
@@ -51,7 +52,8 @@ export function scan(source: Source, lexicon: Lexicon, diagnostics: Diagnostics,
     const comment = space ? undefined : matchAt(lexicon.comment, text, offset);
     if (space?.includes('\n')) startsLine = true;
     if (space && space.indexOf('\n') !== space.lastIndexOf('\n')) doc = [];
-    if (comment && startsLine && lexicon.isDoc?.(comment)) doc.push(commentText(comment));
+    const leads = comment && (startsLine || matchAt(NAME_FOLLOWS, text, offset + comment.length));
+    if (leads && lexicon.isDoc?.(comment)) doc.push(commentText(comment));
     if (space || comment) {
       offset += (space ?? comment ?? '').length;
       continue;
