@@ -62,8 +62,13 @@ export function damageError(request: Message | undefined, { error, bytes }: Dama
   return new RpccError('decode', message, { hint, cause: error });
 }
 
+/** Whether an error came from `lossError`, and not from a failure to connect. */
+export const isLostInMidCall = (error: unknown): boolean => error instanceof LossError;
+
+class LossError extends RpccError {}
+
 export function lossError(loss: RpccError, pending: Uint8Array, protocol: StreamProtocol): RpccError {
-  return new RpccError('connection', `${loss.message}${whatCame(pending, pending.length)}`, {
+  return new LossError('connection', `${loss.message}${whatCame(pending, pending.length)}`, {
     hint: sentences(loss.hint, protocol.hints?.closed, 'The call may have run; rpcc does not send it again.'),
     cause: loss,
   });

@@ -116,6 +116,8 @@ export interface Fault {
   /** The device's own words, or the protocol's account of the error. */
   readonly text?: string | undefined;
   readonly hint?: string | undefined;
+  /** The device reports it by closing the connection in mid-call. */
+  readonly isHangUp?: boolean;
 }
 
 /** The device answered with an error. */

@@ -1,3 +1,4 @@
+import { isLostInMidCall } from '../client/failures.ts';
 import { valuesOf } from '../client/messages.ts';
 import { showBytes } from '../client/stray-bytes.ts';
 import type { Client } from '../model/client.ts';
@@ -172,6 +173,7 @@ export async function attempt(step: Step, action: CallAction | SendAction, bench
     return { findings: judge.end(), last: judge.last };
   } catch (error) {
     if (error instanceof DeviceError) return { findings: judge.end(error.fault), last: judge.last };
+    if (step.error?.value.isHangUp && isLostInMidCall(error)) return { findings: judge.end(step.error.value) };
     if (error instanceof RpccError && error.code !== 'connection' && error.code !== 'usage')
       return { findings: judge.failure(error) };
     throw error;

@@ -39,7 +39,7 @@ export class SimpleRpcCppProtocol implements StreamProtocol {
   readonly kind = 'stream';
   readonly name = 'simple-rpc-cpp';
   /** There are no error replies. */
-  readonly faults = [{ name: 'HangUp' }];
+  readonly faults = [{ name: 'HangUp', isHangUp: true }];
   readonly handshake = [
     { from: 'device', signal: 'greeting' },
     { from: 'client', signal: 'select' },
