@@ -15,6 +15,11 @@ const END_OF_LINE = /[ -~][ -~\r]\n/;
 type Good = Extract<Reading, { status: 'message' }>;
 type Broken = Extract<Reading, { status: 'damaged' | 'incomplete' }>;
 
+interface Suspect {
+  readonly length: number;
+  readonly from: Side;
+}
+
 /** Finds the frames of one connection, and gives them in the order of their first bytes. */
 export class StreamDissector implements ConnectionDissector {
   private readonly protocol: StreamProtocol;
@@ -25,7 +30,7 @@ export class StreamDissector implements ConnectionDissector {
   /** Lanes that went quiet in mid-frame, and so hold up no other. */
   private readonly stalled = new Set<Lane>();
   /** For a lane's junk: the broken frame that it began with, which it may turn out to be exactly. */
-  private readonly suspects = new Map<Lane, { readonly length: number; readonly from: Side }>();
+  private readonly suspects = new Map<Lane, Suspect>();
   private hasJunk = false;
 
   constructor(protocol: StreamProtocol, options: DissectOptions) {
@@ -190,12 +195,35 @@ export class StreamDissector implements ConnectionDissector {
 
   private emitJunk(lane: Lane, length = lane.passed): void {
     if (length === 0) return;
-    const { bytes: all, start } = lane.queue;
-    const bytes = all.subarray(start, start + length);
     const suspect = this.suspects.get(lane);
     this.suspects.delete(lane);
-    const damage =
-      length > 1 && suspect?.length === length ? this.prober.diagnose(bytes, suspect.from, false) : undefined;
+    const frames = suspect ? this.brokenFrames(lane, suspect, length) : [];
+    const rest = frames.reduce((left, size) => left - size, length);
+    for (const size of frames) this.emitPassed(lane, size, suspect?.from);
+    if (rest > 0) this.emitPassed(lane, rest);
+  }
+
+  /**
+   * The lengths of the broken frames that junk starts with. With a checksum, the first counts as one whatever follows,
+   * and those behind it do if they fill the junk.
+   */
+  private brokenFrames(lane: Lane, { length: first, from }: Suspect, length: number): number[] {
+    if (first < 2 || first > length || (first < length && !this.protocol.crc)) return [];
+    const { bytes, start } = lane.queue;
+    const lengths = [first];
+    for (let at = start + first; at < start + length; at += lengths.at(-1) as number) {
+      const { reading } = this.prober.probe(bytes, at, start + length, from, 'closed');
+      if (reading.status !== 'damaged' || reading.end <= at || reading.end > start + length) return [first];
+      lengths.push(reading.end - at);
+    }
+    return lengths;
+  }
+
+  /** `from` is set if the bytes are a broken frame. */
+  private emitPassed(lane: Lane, length: number, from?: Side): void {
+    const { bytes: all, start } = lane.queue;
+    const bytes = all.subarray(start, start + length);
+    const damage = from && this.prober.diagnose(bytes, from, false);
     this.options.emit({ place: lane.take(length), bytes, damage });
   }
 
