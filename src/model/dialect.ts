@@ -36,7 +36,7 @@ export interface LoadContext {
   readonly limits: Limits;
   /** The user's `--protocol`, if the dialect lists it. */
   readonly protocol?: string | undefined;
-  /** The user's `--url`. */
+  /** The user's `--url`, or where the mock listens. */
   readonly url?: string | undefined;
   /** Where imports are looked for. */
   readonly includes: readonly string[];
@@ -71,6 +71,8 @@ export interface DialectEntry {
   /** Whether a text looks like its language; asked when the extension is shared or unknown. */
   recognises?(text: string): boolean;
   readonly protocols: readonly string[];
+  /** None of them runs over HTTP, so such a URL stands for `--protocol plain`. */
+  readonly plainOverHttp?: boolean;
   /** Its own settings. */
   readonly options?: OptionTable;
   import(): Promise<Dialect>;

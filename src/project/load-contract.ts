@@ -17,6 +17,8 @@ import { namedDialect, recogniseDialect } from './choose-dialect.ts';
 
 interface Loader {
   readonly settings: Configuration;
+  /** Where the bytes travel, which may choose the protocol. */
+  readonly url: string | undefined;
   readonly warn: Warn;
   readonly signal?: AbortSignal | undefined;
   /** Told of every file that is read. */
@@ -49,7 +51,7 @@ export function schemaOrigin(settings: Configuration): 'file' | 'built-in' | 'de
   return url && fetching !== 'never' && !isMockUrl(url) && !isHttpUrl(url) ? 'guessed' : undefined;
 }
 
-function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): LoadContext {
+function contextFor(entry: DialectEntry, { settings, url, warn, onFile }: Loader): LoadContext {
   const { protocol, include } = settings.read(schemaOptions);
   const limits = settings.read(limitOptions);
   if (protocol && protocol !== PLAIN_PROTOCOL && !entry.protocols.includes(protocol)) {
@@ -60,7 +62,7 @@ function contextFor(entry: DialectEntry, { settings, warn, onFile }: Loader): Lo
     settings,
     limits,
     protocol: protocol === PLAIN_PROTOCOL ? undefined : protocol,
-    url: settings.url,
+    url,
     includes: include,
     env: settings.env,
     warn,
@@ -122,7 +124,9 @@ export async function loadContract(loader: Loader): Promise<Contract> {
   const [entry, source] = await findSource(loader);
   const context = contextFor(entry, loader);
   const contract = await (await entry.import()).load(source, context);
-  const { protocol = wantsPlain(loader.settings) ? PLAIN_PROTOCOL : undefined } = loader.settings.read(schemaOptions);
+  const isPosted = entry.plainOverHttp && isHttpUrl(loader.url ?? '') && contract.schema.services.length > 0;
+  const { protocol = isPosted || wantsPlain(loader.settings) ? PLAIN_PROTOCOL : undefined } =
+    loader.settings.read(schemaOptions);
   if (protocol !== PLAIN_PROTOCOL) return contract;
   const { withPlain } = await import('../protocols/plain/plain.ts');
   return withPlain(contract, context);

@@ -43,9 +43,11 @@ export class Project {
     this.observer = observer;
   }
 
-  contract(): Promise<Contract> {
+  /** `url` is where the bytes travel, if that is not `--url`. It counts only for the call that loads the schema. */
+  contract(url = this.settings.url): Promise<Contract> {
     this.loaded ??= loadContract({
       settings: this.settings,
+      url,
       warn: this.warn,
       signal: this.signal,
       onFile: (path) => this.stamps.set(path, stampOf(path)),

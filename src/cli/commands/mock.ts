@@ -89,8 +89,9 @@ export const mock: Command = {
       const hint = 'Pass --record to the client, or put rpcc sniff --listen between the two.';
       throw new RpccError('usage', 'mock takes no --record', { hint });
     }
+    const contract = await project.contract(listen);
     const wire = await project.wire(listen);
-    const context = await project.mockContext(await project.contract(), listen);
+    const context = await project.mockContext(contract, listen);
     // The schema may have come from a real device, which is not needed any more.
     await project.close();
     const transport = project.transportContext(wire.protocol);

@@ -10,6 +10,7 @@ export const protobufEntry: DialectEntry = {
   extensions: ['.proto'],
   recognises: (text: string): boolean => HEADER.test(text) || (/\bmessage\b/.test(text) && LABELLED_FIELD.test(text)),
   protocols: ['pigweed'],
+  plainOverHttp: true,
   options: pigweedOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).protobuf,
 };
