@@ -88,6 +88,16 @@ test('logs, plain text and a corrupted frame do not keep the reply from the call
   expect(run.stderr).toMatch(/booting.*battery low.*expected the crc32 checksum 0x\w{8}, got 0xd55a899d/s);
 });
 
+test.each([0, 0xffffffff])('a reply with the call id %d answers no call', async (id) => {
+  const device = await scriptedDevice('tcp', async (link) => {
+    await link.expect(READ);
+    await link.write(write({ kind: 'reply', from: 'device', id, values: { value: 1 } }) + READING);
+  });
+  const run = await cli(`--schema ${SCHEMA} --url ${device.url} --timeout 30 --json Sensors Read 7`);
+  expect(JSON.parse(run.stdout).value).toBe(21.5);
+  expect(run.stderr).toContain('unasked reply');
+});
+
 test('the mock takes all four kinds of call', async () => {
   const folder = tempFolder({
     'four.proto': `syntax = "proto3"; message N { optional int32 n = 1; }

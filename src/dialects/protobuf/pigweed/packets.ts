@@ -71,6 +71,8 @@ export class Packets {
       if (typeof type === 'number') throw new DecodeError(`there is no packet type ${type}`, start * 8);
       fn = this.functions.get(`${packet.service}/${packet.method}`);
       id = this.idOf(packet);
+      // A stream that nobody asked for may join an open one, but such a reply must not pass for a call's result.
+      if (id === undefined && type === 'RESPONSE' && !fn?.deviceStreams) id = packet.call ?? 0;
       // A call is known by its function too, and an earlier run may have used this number for another.
       const asked = from === 'device' && id !== undefined ? conversation.byId(id)?.fn : undefined;
       if (asked && asked !== fn) id = undefined;
