@@ -99,6 +99,7 @@ function writeTagged(writer: ByteWriter, layout: TaggedLayout, fields: Fields): 
   const body = new ByteWriter();
   for (const field of layout.fields) {
     const value = getField(fields, field.name) ?? null;
+    if (value !== null && field.readOnly) field.onDrop?.();
     if (value === null || field.readOnly) continue;
     layout.tag.write(body, field.id);
     writeMember(body, field.layout, value, field.name);

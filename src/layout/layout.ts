@@ -79,8 +79,8 @@ export interface TaggedLayout {
   readonly type: Type;
   readonly length: IntForm;
   readonly tag: IntForm;
-  /** `readOnly` fields are decoded, but left out when encoding. */
-  readonly fields: readonly (TaggedMember & { readonly readOnly?: boolean })[];
+  /** `readOnly` fields are decoded, but left out when encoding. Only the interpreter calls `onDrop` then. */
+  readonly fields: readonly (TaggedMember & { readonly readOnly?: boolean; onDrop?(): void })[];
 }
 
 /** The byte count of the branch alone, if `length` is set; a tag; the branch. */

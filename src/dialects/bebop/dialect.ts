@@ -40,7 +40,7 @@ export const bebop: Dialect = {
     diagnostics.throwIfErrors();
 
     const name = basename(source.path, extname(source.path));
-    const codec = createCodecs(wireRules(types.deprecated, options['bebop-dates']), limits);
+    const codec = createCodecs(wireRules(types.deprecated, options['bebop-dates'], context.warn), limits);
     return {
       schema: { dialect: 'bebop', name, services, types: types.named, constants },
       codec,
