@@ -12,7 +12,7 @@ import { findType } from '../project/find-function.ts';
 import { Project } from '../project/project.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
-import { checkValue } from '../values/check.ts';
+import { encodeInput } from '../values/encode-input.ts';
 import { encodeRequest } from '../wire/encode-request.ts';
 import { bindByName, deviceOf } from './device.ts';
 import type { Device, Frame, LoadedSchema, Settings } from './types.ts';
@@ -82,10 +82,11 @@ export async function loadSchema(source: string | Settings, settings: Settings =
     },
     encodeValue(name: string, value: unknown): Uint8Array {
       const { type } = findType(contract.schema, name);
-      return contract.codec(type).encode(checkValue(type, value, { limits }));
+      return encodeInput(contract.codec(type), type, value, { limits });
     },
     decodeValue<Result>(name: string, bytes: Uint8Array): Result {
-      return decodeExactly(contract.codec(findType(contract.schema, name).type), bytes, 0, bytes.length) as Result;
+      const codec = contract.codec(findType(contract.schema, name).type);
+      return decodeExactly(codec, bytes, 0, bytes.length, undefined, warn) as Result;
     },
   };
 }

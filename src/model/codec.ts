@@ -1,5 +1,6 @@
 import { count } from '../text/wording.ts';
 import { DecodeError } from './errors.ts';
+import type { Diagnostic } from './source.ts';
 import type { Spans } from './span.ts';
 import type { Value } from './value.ts';
 
@@ -23,6 +24,8 @@ export interface Codec {
   readonly openEnded?: boolean;
   /** Bytes after a value are no fault: a newer schema may have added fields there. */
   readonly ignoresRest?: boolean;
+  /** `encode` also refuses an integer that is out of range, and says where it would have stood. */
+  readonly checksRanges?: boolean;
   /** Takes a value that `values/check.ts` has passed. Throws ValueError for what only the wire forbids. */
   encode(value: Value): Uint8Array;
   /**
@@ -32,13 +35,22 @@ export interface Codec {
   decode(bytes: Uint8Array, start: number, end: number, spans?: Spans): Decoded;
 }
 
-/** Reads a value that must fill `bytes[start, end)`, unless its format ignores the rest. */
-export function decodeExactly(codec: Codec, bytes: Uint8Array, start: number, end: number, spans?: Spans): Value {
+/** Reads a value that must fill `bytes[start, end)`, unless its format ignores the rest; `warn` is then told of it. */
+export function decodeExactly(
+  codec: Codec,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  spans?: Spans,
+  warn?: (diagnostic: Diagnostic) => void,
+): Value {
   const decoded = codec.decode(bytes, start, end, spans);
   if (decoded.end === end) return decoded.value;
   if (!codec.ignoresRest) {
     throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8);
   }
   spans?.wire('ignored', decoded.end * 8, end * 8);
+  const message = `ignored ${count(end - decoded.end, 'byte')} after the value`;
+  warn?.({ severity: 'warning', message, hint: 'The sender may have a newer schema, or another one.' });
   return decoded.value;
 }

@@ -9,10 +9,12 @@ import { Bare, describeInput, pairsOf, textOf } from './input.ts';
 import * as scalars from './scalars.ts';
 import { refuse } from './scalars.ts';
 
-interface CheckOptions {
+export interface CheckOptions {
   readonly limits?: Limits;
   /** Lets bytes be given as `@file`. */
   readonly readFile?: ((path: string) => Uint8Array) | undefined;
+  /** Lets an integer pass that is out of its type's range. */
+  readonly anyInteger?: boolean;
 }
 
 /**
@@ -37,17 +39,19 @@ export function isSkippable({ type, omissible }: Field): boolean {
 class Checker {
   private readonly limits: Limits;
   private readonly readFile: CheckOptions['readFile'];
+  private readonly anyInteger: boolean;
   private depth = 0;
 
-  constructor({ limits = DEFAULT_LIMITS, readFile }: CheckOptions) {
+  constructor({ limits = DEFAULT_LIMITS, readFile, anyInteger = false }: CheckOptions) {
     this.limits = limits;
     this.readFile = readFile;
+    this.anyInteger = anyInteger;
   }
 
   check(type: Type, input: unknown): Value {
     switch (type.kind) {
       case 'int':
-        return scalars.checkInt(type, input);
+        return (this.anyInteger ? scalars.parseInteger(input) : undefined) ?? scalars.checkInt(type, input);
       case 'float':
         return scalars.checkFloat(type, input);
       case 'bool':

@@ -10,7 +10,7 @@ import { findType } from '../../project/find-function.ts';
 import { readBytes } from '../../syntax/read-source.ts';
 import { toHex, toSpacedHex } from '../../text/hex.ts';
 import { isHttpUrl } from '../../transports/url.ts';
-import { checkValue } from '../../values/check.ts';
+import { encodeInput } from '../../values/encode-input.ts';
 import { parseData } from '../../values/parse-data.ts';
 import { annotate } from '../../wire/annotate.ts';
 import { formatHttpRequest } from '../../wire/http-text.ts';
@@ -48,7 +48,7 @@ async function encodeValue(name: string, invocation: Invocation): Promise<Uint8A
   const limits = settings.read(limitOptions);
   const source = await readData(given, invocation, limits);
   const input = isNative ? contract.nativeJson?.parse(type, source) : parseData(source, limits);
-  return contract.codec(type).encode(checkValue(type, input, { limits, readFile: readBytes }));
+  return encodeInput(contract.codec(type), type, input, { limits, readFile: readBytes });
 }
 
 async function messagesOf({ fn, input }: PreparedCall, { settings }: Invocation): Promise<Message[]> {
@@ -107,7 +107,8 @@ async function encodeCall(invocation: Invocation): Promise<Uint8Array[]> {
   if (!target) return [];
   const call = await prepareCall(target, invocation, invocation.settings.read({ reply: options.reply }).reply);
   const messages = await messagesOf(call, invocation);
-  const { protocol } = await invocation.project.wire();
+  // With no device named, a message that does not show its end needs no framing, as for the mock.
+  const { protocol } = await invocation.project.wire(invocation.settings.url ?? 'mock:');
   if (protocol.kind === 'http') return encodeHttp(call, messages, protocol, invocation);
   return encodeFrames(messages, protocol, invocation);
 }

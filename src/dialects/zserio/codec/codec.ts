@@ -21,6 +21,7 @@ export function createCodec(shape: Shape, size: SizeRange, argumentsOf: () => Ar
   return {
     size,
     ignoresRest: true,
+    checksRanges: true,
     // Listing a large schema asks every codec for its size, and must not search each type for this.
     get openEnded(): boolean {
       openEnded ??= isOpenEnded(shape);

@@ -14,9 +14,14 @@ import type { Scalar } from './read-scalar.ts';
 /** Returns the value with anything that was left out filled in. */
 export function writeScalar(draft: Draft, shape: Scalar, value: Value, packing: PackingContext | undefined): Value {
   switch (shape.kind) {
-    case 'int':
-      draft.int(shape, value as Int, packing);
+    case 'int': {
+      const { min, max, name } = shape.type;
+      const number = value as Int;
+      if (number < min || number > max)
+        draft.fail(`expected an integer from ${min} to ${max} (${name}), got ${number}`);
+      draft.int(shape, number, packing);
       break;
+    }
     case 'enum':
     case 'bitmask':
       if (shape.removed.has(value as string))

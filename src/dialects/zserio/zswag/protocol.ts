@@ -84,7 +84,7 @@ export class ZswagProtocol implements HttpProtocol {
         const fault = { ...statusFault(status), text: errorText(body), hint: this.hintFor(status) };
         return { kind: 'error', from: 'device', fn, fault };
       }
-      const values = decodeExactly(this.contract.codec(fn.returns), body, 0, body.length, spans);
+      const values = decodeExactly(this.contract.codec(fn.returns), body, 0, body.length, spans, this.context.warn);
       return { kind: 'reply', from: 'device', fn, values };
     });
   }
