@@ -4,7 +4,7 @@ import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Settings } from '../model/options.ts';
 import type { Protocol } from '../model/protocol.ts';
-import { hasPackets } from '../transports/url.ts';
+import { hasPackets, isMockUrl } from '../transports/url.ts';
 
 export interface Wire {
   readonly protocol: Protocol;
@@ -26,7 +26,8 @@ export async function chooseWire(contract: Contract, settings: Settings, url: st
     throw new RpccError('usage', `${protocol.name} runs over HTTP, which takes no --framing or --crc`);
   }
 
-  const framing = chosen ?? (protocol.framing === 'required' && hasPackets(url ?? '') ? 'none' : undefined);
+  const keepsApart = url !== undefined && (hasPackets(url) || isMockUrl(url));
+  const framing = chosen ?? (protocol.framing === 'required' && keepsApart ? 'none' : undefined);
   if (!framing && !crc && !protocol.framing) return { protocol, packetsDelimit: false };
   const { withFraming } = await import('../framing/with-framing.ts');
   const framed = withFraming(protocol, { framing, crc }, settings.read(limitOptions));

@@ -210,7 +210,7 @@ test.each([
   [`${LAMP} --envelope-set seq=-1 list`, '--envelope-set seq: expected an integer'],
   [`${STORE} --request-type Command --envelope-id key list`, 'Use Get.key or Put.key.'],
   [`${STORE} --request-type Get --envelope Ping list`, 'Ping has no field to carry Get'],
-  [`${LAMP} --url mock: status`, 'they need a framing'],
+  [`${LAMP} decode 2200`, 'they need a framing'],
   [`${FILES} --framing u8 --url mock: Files Follow a`, 'the plain protocol has no streams'],
 ])('refuses settings that do not fit, case %#', async (words, message) => {
   expect(await cli(words)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
