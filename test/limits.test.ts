@@ -140,6 +140,13 @@ describe('just below the limits', () => {
     });
   });
 
+  test('a chain of imports is followed', async () => {
+    const { extension, import: importOf, struct } = LANGUAGES.bebop;
+    const file = (n) => [`m${n}${extension}`, `${n < 999 ? importOf(`m${n + 1}`) : ''}\n${struct(`T${n}`, [])}`];
+    const files = Object.fromEntries(Array.from({ length: 1000 }, (_, n) => file(n)));
+    expect((await run(files, ['--schema=m0.bop', 'describe', 'T999'])).status).toBe(0);
+  });
+
   test('long bytes are folded in a pipe too', async () => {
     const { stdout } = await decode('bare', 'type Top data', join(varint(31 * MIB), Buffer.alloc(31 * MIB)));
     expect(stdout).toMatch(/… \+\d+/);

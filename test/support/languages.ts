@@ -31,9 +31,7 @@ export const LANGUAGES = {
     extension: '.bop',
     int: 'uint8',
     list: (type) => `${type}[]`,
-    map: (type) => `map[uint32, ${type}]`,
     import: (name) => `import "./${name}.bop"`,
-    enum: (name, members) => `enum ${name} { ${each(members, (member, index) => `${member} = ${index};`)} }`,
     struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} }`,
     file: (structs, names, type) =>
       `${structs}\n${names ? `service S { ${each(names, (name) => `${name}(${type}): ${type};`)} }` : ''}`,
@@ -42,9 +40,6 @@ export const LANGUAGES = {
     extension: '.bare',
     int: 'u8',
     list: (type) => `list<${type}>`,
-    map: (type) => `map<u32><${type}>`,
-    alias: (name, type) => `type ${name} ${type}`,
-    enum: (name, members) => `type ${name} enum { ${members.join(' ')} }`,
     struct: (name, fields) => `type ${name} struct { ${each(fields, ([field, type]) => `${field}: ${type}`)} }`,
     file: (structs) => structs,
   },
@@ -52,9 +47,6 @@ export const LANGUAGES = {
     extension: '.proto',
     int: 'uint32',
     list: (type) => `repeated ${type}`,
-    map: (type) => `map<uint32, ${type}>`,
-    import: (name) => `import "${name}.proto";`,
-    enum: (name, members) => `enum ${name} { ${each(members, (member, index) => `${member} = ${index};`)} }`,
     struct: (name, fields) =>
       `message ${name} { ${each(fields, ([field, type], index) => `${type} ${field} = ${index + 1};`)} }`,
     file: (structs, names, type) =>
@@ -64,10 +56,6 @@ export const LANGUAGES = {
     extension: '.zs',
     int: 'uint8',
     list: (type) => `${type}[]`,
-    alias: (name, type) => `subtype ${type} ${name};`,
-    import: (name) => `import ${name}.*;`,
-    package: (name) => `package ${name};`,
-    enum: (name, members) => `enum uint32 ${name} { ${members.join(', ')} };`,
     struct: (name, fields) =>
       `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`.replace(/\[\](.*);/, '$1[];'))} };`,
     file: (structs, names, type) =>
@@ -77,27 +65,14 @@ export const LANGUAGES = {
     extension: '.rpc',
     int: 'i8',
     list: (type) => `vector<${type}>`,
-    map: (type) => `map<i32, ${type}>`,
     struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} };`,
     file: (structs, names, type) =>
       `${structs}\n${names ? `service S { ${each(names, (name) => `${name}(${type} a | ${type} r);`)} };` : ''}`,
-  },
-  'simple-rpc-cpp': {
-    extension: '.hpp',
-    int: 'uint8_t',
-    list: (type) => `std::vector<${type} >`,
-    alias: (name, type) => `typedef ${type} ${name};`,
-    enum: (name, members) => `enum ${name} { ${members.join(', ')} };`,
-    struct: (name, fields) => `struct ${name} { ${each(fields, ([field, type]) => `${type} ${field};`)} };`,
-    file: (structs, names = ['f'], type = 'int') =>
-      `${structs}\nnamespace S { ${each(names, (name) => `${type} ${name}(${type} a);`, '\n')} }`,
   },
   chakrit: {
     extension: '.rpc',
     int: 'int',
     list: (type) => `list<${type}>`,
-    map: (type) => `map<int, ${type}>`,
-    enum: (name, members) => `enum ${name} { ${members.join(' ')} }`,
     struct: (name, fields) => `type ${name} { ${each(fields, ([field, type]) => `${type} ${field}`)} }`,
     file: (structs, names, type) =>
       `${structs}\n${names ? `namespace S { ${each(names, (name) => `rpc ${name}(${type}) ${type}`, '\n')} }` : ''}`,

@@ -21,6 +21,9 @@ const ELLIPSIS = /^\W?(?:\.\.\.|…)\W?$|^\W+(?:snip|truncated)\W+$/i;
 const CUT_ROW = /(?:\.\.\.|…)(?:.*\bmore\b.*)?\W?$|\btruncated\b/i;
 const LONE_ADDRESS = /^(?:0x)?([0-9a-f]+)(:| <[^>]*>?:?)?$/i;
 const MAC_ADDRESS = /(?:[0-9a-f]{2}:){5}[0-9a-f]{2}/i;
+const COMMENT = /\s(?:#|\/\/).*/;
+/** Perhaps a row with a note after it, and perhaps a line of the log. */
+const HEX_THEN_WORDS = /^(?:[0-9a-f]{12}|(?:[0-9a-f]{1,2} ){6}|\w+(?: <[^>]*>)?:(?:\s0x[0-9a-f]{2}){4})/i;
 const COPY_AGAIN = 'Print the bytes in full, and copy all of the dump.';
 const MOST_LABELS = 100;
 
@@ -137,7 +140,7 @@ export class DumpReader implements LineReader {
     const { time, rest } = readStamp(line);
     const text = rest.trim();
     this.directions.noteTime(time);
-    if (this.readMark(text, isAfterRow)) return 'other';
+    if (this.readMark(text.replace(COMMENT, ''), isAfterRow)) return 'other';
 
     const row = readRow(rest, this.above);
     const startsWithPairs = /^(?:[0-9a-f]{2} ){3}/i.test(text);
@@ -155,6 +158,12 @@ export class DumpReader implements LineReader {
     }
     if (row) this.doubt(row, text);
     else if (startsWithPairs || this.isSpoilt(text)) throw this.spoilt(text);
+    else if (HEX_THEN_WORDS.test(text)) {
+      this.output.warn(
+        'noted',
+        `skipped ${quote(text)} and any lines like it; if it holds bytes, put # before the note`,
+      );
+    }
     return 'other';
   }
 

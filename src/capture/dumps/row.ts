@@ -57,6 +57,8 @@ function readColumns(body: string, above: Row | undefined): Columns | undefined 
     const whole = address.hasColon ? undefined : readTextRow(line, false);
     if (whole && whole.digits[1]?.length === digits.length && !above?.address) return whole;
     if (row?.digits.length && isAddress(address, row, above, head.endsWith('  '))) return { ...row, address };
+    // A note after the text column makes it as wide as if the address were data.
+    if (whole && whole.digits[1]?.length !== digits.length) return undefined;
   }
   const row = readTextRow(line, false) ?? (TIME_BESIDE_NUMBER.test(line) ? undefined : readGroups(line));
   return row?.digits.length ? row : undefined;

@@ -21,6 +21,9 @@ export function sigrokReader(output: Output): LineReader {
     if (decoder === undefined) return;
     const [, kind = '', hex] = BYTES.exec(note) ?? [];
     if (/error/i.test(note)) output.warn('line', `sigrok reports ${quote(note)}, so bytes may be wrong`);
+    if (hex === undefined && /^[0-9A-F]{2} /.test(note)) {
+      throw output.fault(`expected only bytes, got ${quote(note)}`, 'Put notes on lines of their own.');
+    }
     if (OTHER_FORMAT.test(note)) {
       throw output.fault(`expected a byte in hex, got ${quote(note)}`, 'Give the decoder the option format=hex.');
     }

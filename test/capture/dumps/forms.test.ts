@@ -97,6 +97,7 @@ test.each([
   ['a bar that touches the hex', '<info> app:  7C 62 34 65||b4e', '7c623465'],
   ['padding between the bars', '00000000: 00 07      |..               |', '0007'],
   ['memory addresses alone', '20000100  0a 00\n20000102  ff', '0a00ff'],
+  ['a comment on the closing address', '000000 0a 00 ff\n000003 # the end', '0a00ff'],
   ['two dumps in a row', '0000 0a 00\n0000 ff\n0001 03', '0a00ff03'],
   ["gdb's repeats", '$1 = {0xa, 0x0 <repeats 12 times>, 0x1}', `0a${'00'.repeat(12)}01`],
 ])('%s', async (_, input, hex) => {
@@ -109,6 +110,7 @@ test.each([
   ['A'.repeat(76), '00'.repeat(57), 'may be hex'],
   ['rx: 0a 00\nlevels: 1 2 3', '0a00', 'line 2: skipped "levels: 1 2 3"'],
   ['pins: [1, 2, 3]\nrx: 0a 00', '0a00', 'line 1: skipped'],
+  ['0a 00\n0a0000030000 <- crc', '0a00', 'put # before the note'],
   ['0000 0a 00', '0a00', 'took 0000 for an address'],
   ['AAcA', 'aaca', 'may be base64'],
   ['0000000 030a 0007', '0a030700', 'may be padding'],
@@ -161,6 +163,8 @@ test.each([
   ['0000000 000a 03', 'the row was cut', 'Copy all'],
   ['0x4020 <buf>:\t0x0a\t0x0', 'the row was cut', 'Copy all'],
   ['Time [s],Value\n0.1,0x0A\n0.2,0', 'line 3: expected a byte', 'all of the table'],
+  [`00000000 ${ZEROS}  |................| <- crc`, 'expected hex bytes', 'Mend the line'],
+  ['uart-1: 0A <- crc', 'expected only bytes', 'lines of their own'],
   ['uart-1: 255', 'expected a byte in hex', 'format=hex'],
 ])('refusal %#', async (input, message, hint) => {
   expect((await read(input)).error).toMatchObject({

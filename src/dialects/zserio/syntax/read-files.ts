@@ -63,7 +63,7 @@ function sourceRoot(
     return folder;
   }
   const root = resolve(folder, '../'.repeat(declared.name.split('.').length - 1));
-  if (resolve(root, pathOf(declared.name)) === resolve(source.path)) return root;
+  if (resolve(root, pathOf(declared.name)) === resolve(source.path).replace(/\.zs$/i, '.zs')) return root;
   // A schema that was copied out of its tree still decodes.
   diagnostics.warning(declared.location, `zserio's compiler expects this package in ${pathOf(declared.name)}`);
   return folder;
