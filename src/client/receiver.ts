@@ -110,11 +110,11 @@ export class Receiver {
     this.doubts.clear();
   }
 
-  /** No more bytes are coming for now: settles what could have gone either way. */
-  conclude(): void {
+  /** Settles what could have gone either way. `isQuiet`: no more bytes are coming for now. */
+  conclude(isQuiet = true): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    while (this.searchPastHead() || this.searchDoubts());
+    while (this.searchPastHead(isQuiet) || this.searchDoubts());
     const { suspect, foreign, queue } = this;
     this.foreign = undefined;
     if (foreign) this.owner.deliver(foreign.message, foreign.bytes);
@@ -164,8 +164,18 @@ export class Receiver {
     this.lastHeard = Date.now();
     if (this.timer && (this.stuckAt === this.queue.position || this.doubts.isUrgent)) return;
     this.stuckAt = this.queue.position;
+    this.arm();
+  }
+
+  private arm(): void {
     if (this.timer) this.timer.refresh();
-    else this.timer = setTimeout(() => this.conclude(), PATIENCE_MS).unref();
+    else this.timer = setTimeout(() => this.losePatience(), PATIENCE_MS).unref();
+  }
+
+  private losePatience(): void {
+    const isQuiet = Date.now() - this.lastHeard > PATIENCE_MS / 2;
+    this.conclude(isQuiet);
+    if (!isQuiet && this.queue.length > 0) this.arm();
   }
 
   private isAwaited(reading: Reading): reading is Found {
@@ -265,7 +275,7 @@ export class Receiver {
   }
 
   /** Looks for an awaited message behind bytes that only seem to start one. */
-  private searchPastHead(): boolean {
+  private searchPastHead(isQuiet: boolean): boolean {
     const { bytes, start, end, length } = this.queue;
     if (length === 0 || length > SEARCH_WINDOW) return false;
     const fn = this.headFunction();
@@ -279,11 +289,20 @@ export class Receiver {
       if (!isHarmless && !followsText) continue;
       const reading = this.read(bytes, at, end);
       if (!this.isAwaited(reading)) continue;
+      // A long message on a slow line may hold the likeness of a reply, but hardly a further message behind that.
+      if (!isQuiet && fn && !isStale && !this.isFollowed(reading.end)) continue;
       this.skipTo(at);
       this.drain(false);
       return true;
     }
     return false;
+  }
+
+  /** Whether a whole message or a line of text starts here. */
+  private isFollowed(at: number): boolean {
+    const { bytes, end } = this.queue;
+    const line = bytes.subarray(at, at + bytes.subarray(at, end).indexOf(0x0a) + 1);
+    return at < end && (looksLikeText(line) || this.read(bytes, at, end).status === 'message');
   }
 
   /** Reads again from an awaited message that an unasked one has hidden. */

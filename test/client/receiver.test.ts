@@ -20,7 +20,7 @@ async function crowdedProject() {
 }
 
 /** The first answer to a call of `fn` that is found in these chunks. */
-function answerIn(protocol, fn, chunks) {
+function answerIn(protocol, fn, chunks, isQuiet = true) {
   const conversation = new OpenCalls();
   conversation.note({ kind: 'request', from: 'client', fn });
   let answer;
@@ -33,7 +33,7 @@ function answerIn(protocol, fn, chunks) {
   };
   const receiver = new Receiver(owner, { protocol, observer: {}, echo: false });
   for (const chunk of chunks) receiver.push(chunk, false);
-  receiver.conclude();
+  receiver.conclude(isQuiet);
   receiver.reset(false);
   return answer;
 }
@@ -77,4 +77,14 @@ test('the likeness of the reply in a message of a stream is not taken for it', a
   for (const tail of ['', 'ok\r\n', '\xff\xfe', message]) {
     expect(answerIn(protocol, fn, [message, Buffer.from(tail, 'latin1')])).toBeUndefined();
   }
+});
+
+test('while a long message is still coming, only a reply with a message behind it is taken from inside it', async () => {
+  const { services, protocol } = await crowdedProject();
+  const fn = services[0].functions[0];
+  const reply = protocol.encode({ kind: 'reply', from: 'device', fn, values: { r: 99 } });
+  const head = Buffer.of(0x43, 3, 5, 0x40);
+  expect(answerIn(protocol, fn, [head, reply, Buffer.of(0xff, 0xff)], false)).toBeUndefined();
+  expect(answerIn(protocol, fn, [head, reply, Buffer.of(4, 3, 5, 1, 9)], false)).toBe(99);
+  expect(answerIn(protocol, fn, [head, reply], true)).toBe(99);
 });
