@@ -159,3 +159,24 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+describe('bare values in frames', () => {
+  const points = (words) => cli(`--demo decode --type Point --many --json ${words}`);
+  const BOTH = '{"x":1,"y":2}\n{"x":192,"y":0}\n';
+
+  test.each([
+    ['varint', '04 01000200 04 c0000000'],
+    ['cobs', '02 01 02 02 01 00 02 c0 01 01 01 00'],
+    ['slip', 'c0 c0 c0 01000200 c0 dbdc000000 c0 c0'],
+  ])('are taken out of %s', async (framing, hex) => {
+    expect(await points(`--framing ${framing} ${hex}`)).toEqual({ status: 0, stdout: BOTH, stderr: '' });
+  });
+
+  test.each([
+    ['04 01000200 04', /at byte 5.*cut short/],
+    ['04 01000200 03 010002', /in y: expected 2 bytes/],
+  ])('stop at a bad frame in %s', async (hex, message) => {
+    const stderr = expect.stringMatching(message);
+    expect(await points(`--framing varint ${hex}`)).toEqual({ status: 1, stdout: '{"x":1,"y":2}\n', stderr });
+  });
+});

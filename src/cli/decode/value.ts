@@ -1,4 +1,5 @@
 import type { Chunk } from '../../capture/chunk.ts';
+import { framingOptions } from '../../framing/options.ts';
 import { type Codec, decodeExactly } from '../../model/codec.ts';
 import type { Contract } from '../../model/dialect.ts';
 import { DecodeError, RpccError } from '../../model/errors.ts';
@@ -98,12 +99,8 @@ class ValuePrinter {
   }
 }
 
-async function decodeOne(
-  chunks: AsyncIterable<Chunk>,
-  printer: ValuePrinter,
-  { settings, out, warn }: Invocation,
-): Promise<void> {
-  const most = settings.read(limitOptions)['max-message-size'];
+async function decodeOne(chunks: AsyncIterable<Chunk>, printer: ValuePrinter, invocation: Invocation): Promise<void> {
+  const most = invocation.settings.read(limitOptions)['max-message-size'];
   const queue = new ByteQueue();
   for await (const chunk of chunks) {
     queue.push(chunk.bytes);
@@ -112,7 +109,10 @@ async function decodeOne(
       hint: limitHint('max-message-size'),
     });
   }
-  const bytes = queue.takeAll();
+  printWhole(queue.takeAll(), printer, invocation);
+}
+
+function printWhole(bytes: Uint8Array, printer: ValuePrinter, { out, warn }: Invocation): void {
   try {
     const { value, end } = printer.codec.decode(bytes, 0, bytes.length);
     if (end < bytes.length) {
@@ -134,7 +134,7 @@ async function decodeMany(
 ): Promise<void> {
   if (printer.codec.openEnded) {
     throw new RpccError('usage', 'values of this type do not show where they end, so --many cannot tell them apart', {
-      hint: 'For messages in frames, use --request-type or --reply-type with --framing.',
+      hint: 'If each has its length or a delimiter, name that with --framing, such as --framing varint.',
     });
   }
   const queue = new ByteQueue();
@@ -174,12 +174,31 @@ async function decodeMany(
   printWholeValues(true);
 }
 
+async function decodeFramed(
+  chunks: AsyncIterable<Chunk>,
+  printer: ValuePrinter,
+  invocation: Invocation,
+): Promise<void> {
+  const { settings, out, signal } = invocation;
+  const { unframe } = await import('./unframe.ts');
+  let left = settings.read(viewOptions).count ?? Infinity;
+  for await (const bytes of unframe(chunks, settings)) {
+    printWhole(bytes, printer, invocation);
+    await out.drained();
+    signal.throwIfAborted();
+    if (--left === 0) return;
+  }
+}
+
 export async function decodeValues(
   chunks: AsyncIterable<Chunk>,
   contract: Contract,
   name: string,
   invocation: Invocation,
 ): Promise<void> {
-  const decode = invocation.settings.read(valueOptions).many ? decodeMany : decodeOne;
+  const { settings } = invocation;
+  // A config's framing is that of the device's line, and says nothing about a bare value.
+  const isFramed = settings.hasFlag('framing') && settings.read(framingOptions).framing !== 'none';
+  const decode = isFramed ? decodeFramed : settings.read(valueOptions).many ? decodeMany : decodeOne;
   await decode(chunks, new ValuePrinter(contract, name, invocation), invocation);
 }
