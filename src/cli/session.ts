@@ -87,6 +87,7 @@ export class Session {
 
   async close(): Promise<void> {
     await this.project.close();
+    this.recorder?.discardIfEmpty();
     this.recorder?.close();
   }
 }

@@ -1,6 +1,6 @@
 import type { AnnotatedMessage } from '../model/client.ts';
 import type { Contract } from '../model/dialect.ts';
-import type { Message } from '../model/message.ts';
+import type { Message, Side } from '../model/message.ts';
 import type { Settings } from '../model/options.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
@@ -43,6 +43,8 @@ export interface CallReport {
 
 export interface MockObserver {
   call?(report: CallReport): void;
+  /** Every chunk of bytes as it passes, except over HTTP. Connections are counted from 0. */
+  bytes?: ((from: Side, bytes: Uint8Array, link: { packet: boolean; connection: number }) => void) | undefined;
   /** Every message, in either direction. */
   message?: ((annotated: AnnotatedMessage) => void) | undefined;
 }

@@ -25,7 +25,12 @@ export async function listenAsMock(
   }
   const isShared = !hasConnections(url);
   const options = { device, protocol, packetsDelimit, warn: context.warn, observer, noise: noiseOf(context.settings) };
-  const serve = (link: Link): void => serveLink(link, { ...options, isShared });
+  let connections = 0;
+  function serve(link: Link): void {
+    const place = { packet: link.packets, connection: connections++ };
+    const { bytes: record } = observer;
+    serveLink(link, { ...options, isShared, tap: record && ((from, bytes): void => record(from, bytes, place)) });
+  }
   const listener = await listen(url, transport, serve);
   const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
   if (!hasDatagrams || !hasScheme(listener.url, 'tcp')) return listener;

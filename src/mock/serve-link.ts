@@ -21,6 +21,7 @@ interface LinkServerOptions {
   readonly packetsDelimit: boolean;
   readonly warn: Warn;
   readonly observer?: MockObserver | undefined;
+  readonly tap?: ((from: Message['from'], bytes: Uint8Array) => void) | undefined;
   /** Gives the bytes, if any, to send before the next message. */
   readonly noise?: (() => Uint8Array | undefined) | undefined;
   /** Clients come and go on this link unseen, as on a serial line, and may leave half a request behind. */
@@ -75,7 +76,10 @@ class LinkServer {
       clearTimeout(this.silence);
       for (const call of this.running) this.abort(call);
     });
-    stream.on('data', (chunk: Uint8Array) => this.receive(chunk));
+    stream.on('data', (chunk: Uint8Array) => {
+      this.options.tap?.('client', chunk);
+      this.receive(chunk);
+    });
     this.continueHandshake();
   }
 
@@ -227,7 +231,7 @@ class LinkServer {
 
   /** Returns whether the link has room for more. */
   private send(message: Message): boolean {
-    const { protocol, observer, noise } = this.options;
+    const { protocol, observer, noise, tap } = this.options;
     const { stream } = this.link;
     try {
       const bytes = protocol.encode(message);
@@ -235,6 +239,7 @@ class LinkServer {
       this.conversation.note(message);
       if (!bytes || !stream.writable) return true;
       const junk = noise?.();
+      for (const part of junk ? [junk, bytes] : [bytes]) tap?.('device', part);
       if (junk) stream.write(junk);
       return stream.write(bytes);
     } catch (error) {

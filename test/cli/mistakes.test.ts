@@ -67,3 +67,9 @@ test('tables and advice fit a terminal of 80 columns', async () => {
   expect(stderr).toContain('--resync');
   expect(widest(stderr)).toBeLessThanOrEqual(80);
 });
+
+test('a call that never connects leaves no recording in the way of the next try', async () => {
+  const cwd = tempFolder();
+  expect((await cli('--demo --url /no/such/port math add 1 2 --record run.pcapng', { cwd })).status).toBe(3);
+  expect((await cli('--demo math add 1 2 --record run.pcapng', { cwd })).status).toBe(0);
+});

@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
 import { fileError } from '../../syntax/file-error.ts';
 import { writing } from '../../syntax/files.ts';
 import type { Chunk } from '../chunk.ts';
@@ -17,6 +17,8 @@ export interface Recorder {
   /** The bytes are with the system when this returns. A chunk without a time gets the present one. */
   write(chunk: Chunk): void;
   close(): void;
+  /** Removes a new file that holds no traffic: it would only stand in the way of the next try. */
+  discardIfEmpty(): void;
 }
 
 const VERSION_1_0 = 1;
@@ -66,6 +68,7 @@ function packetBlock(id: number, { bytes, from, time }: Chunk, isContinued: bool
 export function createRecorder(path: string, { force }: { force: boolean }): Recorder {
   const interfaces = new Map<string, number>();
   let file: number | undefined;
+  let isEmpty = true;
 
   function close(): void {
     const open = file;
@@ -94,6 +97,7 @@ export function createRecorder(path: string, { force }: { force: boolean }): Rec
   function write(chunk: Chunk): void {
     const { bytes, packet = false } = chunk;
     if (bytes.length === 0 && !packet) return;
+    isEmpty = false;
     const id = interfaceOf(chunk);
     let at = 0;
     do {
@@ -103,9 +107,15 @@ export function createRecorder(path: string, { force }: { force: boolean }): Rec
     } while (at < bytes.length);
   }
 
+  function discardIfEmpty(): void {
+    if (!isEmpty || force) return;
+    close();
+    writing(path, () => rmSync(path, { force: true }));
+  }
+
   file = writing(path, () => openSync(path, force ? 'w' : 'wx'));
   append(sectionBlock());
   // libpcap refuses a file without an interface, which a silent line would leave.
   interfaceOf({});
-  return { write, close };
+  return { write, close, discardIfEmpty };
 }

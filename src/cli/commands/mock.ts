@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { createRecorder, type Recorder } from '../../capture/pcap/recorder.ts';
 import { outputOptions } from '../../config/options.ts';
 import type { CallReport, MockObserver } from '../../mock/behaviour.ts';
 import { listenAsMock } from '../../mock/listen.ts';
@@ -65,13 +66,24 @@ function observerOf({ settings, err }: Invocation): MockObserver {
   };
 }
 
+/** A recording that cannot be written ends the mock. */
+function tapFor(recorder: Recorder, failure: AbortController): MockObserver['bytes'] {
+  return (from, bytes, place): void => {
+    try {
+      recorder.write({ from, bytes, ...place });
+    } catch (error) {
+      failure.abort(error);
+    }
+  };
+}
+
 export const mock: Command = {
   usage: '',
   about:
     'Its first line is what a client passes to --url; then it logs each call on standard error, until Ctrl-C. ' +
     'A call that no rule, handler or capture answers gets zero values.',
   options: listenOptions,
-  shows: [...Object.keys(mockOptions), 'trace'],
+  shows: [...Object.keys(mockOptions), 'trace', 'record'],
   examples: [
     ['mock --listen tcp://:0', 'on a free port, for this machine only'],
     ['mock --listen pty:/tmp/board --replies replies.yaml', 'as a serial port, with rules'],
@@ -85,19 +97,32 @@ export const mock: Command = {
         hint: 'Pass --listen tcp://:5000, ws://:5000, http://:8080 or pty:/tmp/board. Port 0 picks a free one.',
       });
     }
-    if (settings.read(runOptions).record !== undefined) {
-      const hint = 'Pass --record to the client, or put rpcc sniff --listen between the two.';
-      throw new RpccError('usage', 'mock takes no --record', { hint });
-    }
+    const { record, force } = settings.read(runOptions);
     const contract = await project.contract(listen);
     const wire = await project.wire(listen);
+    if (record !== undefined && wire.protocol.kind === 'http') {
+      const hint = 'Pass --record to the client, or put rpcc sniff --listen between the two.';
+      throw new RpccError('usage', 'mock takes no --record over HTTP', { hint });
+    }
     const context = await project.mockContext(contract, listen);
     // The schema may have come from a real device, which is not needed any more.
     await project.close();
     const transport = project.transportContext(wire.protocol);
-    const listener = await listenAsMock(listen, wire, context, transport, observerOf(invocation));
-    out.write(`${listener.url}\n`);
-    if (!signal.aborted) await once(signal, 'abort');
-    await listener.close();
+    const recorder = record === undefined ? undefined : createRecorder(record, { force });
+    const failure = new AbortController();
+    const observer = { ...observerOf(invocation), bytes: recorder && tapFor(recorder, failure) };
+    try {
+      const listener = await listenAsMock(listen, wire, context, transport, observer);
+      out.write(`${listener.url}\n`);
+      const end = AbortSignal.any([signal, failure.signal]);
+      if (!end.aborted) await once(end, 'abort');
+      await listener.close();
+      failure.signal.throwIfAborted();
+    } catch (error) {
+      recorder?.discardIfEmpty();
+      throw error;
+    } finally {
+      recorder?.close();
+    }
   },
 };

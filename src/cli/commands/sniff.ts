@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import type { Chunk } from '../../capture/chunk.ts';
 import { createDissector } from '../../capture/dissect/dissector.ts';
 import { CredentialFilter } from '../../capture/http/credentials.ts';
@@ -35,7 +34,6 @@ class Sniffing implements Display {
   private recorder: Recorder | undefined;
   private recordingFailure: unknown;
   private hurryTimer: NodeJS.Timeout | undefined;
-  private hasTraffic = false;
   private hasAdvised = false;
 
   constructor(protocol: Protocol, printer: FramePrinter, invocation: Invocation) {
@@ -59,7 +57,6 @@ class Sniffing implements Display {
     signal.addEventListener('abort', interrupt);
     const watcher = {
       chunk: (chunk: Chunk): void => {
-        this.hasTraffic = true;
         this.record(chunk);
         this.sample.add(chunk);
         backlog.push(chunk);
@@ -73,8 +70,7 @@ class Sniffing implements Display {
     try {
       await sniffer(watcher, this.stop.signal);
     } catch (error) {
-      // An empty recording would stand in the way of the next try.
-      if (record !== undefined && !force && !this.hasTraffic) rmSync(record, { force: true });
+      this.recorder?.discardIfEmpty();
       throw error;
     } finally {
       this.stop.abort();

@@ -1,5 +1,6 @@
 import yargs from 'yargs';
 import type { Option, OptionTable } from '../../model/options.ts';
+import { wrapWords } from '../../render/width.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { escapeLines, escapeText } from '../../text/escape.ts';
 import { listOf } from '../../text/wording.ts';
@@ -59,7 +60,7 @@ export async function formatPage(page: HelpPage, { style, width }: Output): Prom
   const sections = [
     (await parser.getHelp()).replaceAll(FILLER, ''),
     examples.length > 0 && `Examples:\n${examples.join('\n')}`,
-    page.closing,
+    page.closing && wrapWords(page.closing, width).join('\n'),
   ];
   return `${sections.filter(Boolean).join('\n\n')}\n`.replace(/^[A-Z][\w ]*:$/gm, (heading) => style.bold(heading));
 }
