@@ -12,7 +12,7 @@ import { folderWith, interleaved, node, peerFile, rpcc, started, timed } from '.
 const SCHEMA = ['--schema', fixture('lotus/math.lrpc.yaml')];
 const CALL_SIZE = 18;
 const BYTES_PER_MS = 1200;
-/** What Linux holds for a serial port that is not being read. A UART's further bytes are lost; a pty's would wait. */
+/** A UART's bytes are lost once its driver's buffer is full, where a pty's would wait. */
 const DRIVER_BUFFER = 64 * 1024;
 
 function callsOf(frames) {
@@ -76,11 +76,11 @@ function countLines(stream) {
   return count;
 }
 
-/** Sends what is due every millisecond, as a USB adapter does. */
+/** Sends what is due every millisecond, as a USB adapter does. If this process was held up, it catches up in steps. */
 async function sendPaced(line, bytes) {
   const start = performance.now();
   for (let sent = 0; sent < bytes.length; await sleep(1)) {
-    const due = Math.min(bytes.length, Math.floor((performance.now() - start) * BYTES_PER_MS));
+    const due = Math.min(bytes.length, sent + 3 * BYTES_PER_MS, Math.floor((performance.now() - start) * BYTES_PER_MS));
     if (line.writableLength < DRIVER_BUFFER) line.write(bytes.subarray(sent, due));
     sent = due;
   }

@@ -20,8 +20,12 @@ function overloadsOf({ schema }: Contract, name: string): readonly RpcFunction[]
 }
 
 /** A program's text is data: `@file` names no file here. */
+function bindData(overloads: readonly RpcFunction[], data: unknown, limits: Limits): BoundCall {
+  return bindCall(overloads, [], { limits, data, readsFiles: false });
+}
+
 export function bindByName(contract: Contract, name: string, data: unknown, limits: Limits): BoundCall {
-  return bindCall(overloadsOf(contract, name), [], { limits, data, readsFiles: false });
+  return bindData(overloadsOf(contract, name), data, limits);
 }
 
 /** Connects the project's client, behind the public interface. */
@@ -34,14 +38,23 @@ export async function deviceOf(project: Project): Promise<Device> {
     throw error;
   }
   const [contract, client] = [await project.contract(), await project.client()];
-  const bind = (name: string, args: unknown): BoundCall => bindByName(contract, name, args, limits);
+  // Finding a function by its words takes longer than a round trip on a fast line.
+  const found = new Map<string, readonly RpcFunction[]>();
+
+  function find(name: string): readonly RpcFunction[] {
+    const functions = found.get(name) ?? overloadsOf(contract, name);
+    found.set(name, functions);
+    return functions;
+  }
+
+  const bind = (name: string, args: unknown): BoundCall => bindData(find(name), args, limits);
 
   async function* checked(name: string, messages: AsyncIterable<unknown>): AsyncGenerator<Value> {
     for await (const message of messages) yield bind(name, message).values;
   }
 
   function prepare(name: string, args: unknown): [RpcFunction, Messages] {
-    const [first] = overloadsOf(contract, name);
+    const [first] = find(name);
     if (first?.clientStreams && isIterable(args)) return [first, checked(name, args)];
     const { fn, values } = bind(name, args);
     return [fn, [values]];

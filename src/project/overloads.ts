@@ -29,13 +29,15 @@ export function bindCall(
   words: readonly string[],
   options: ArgumentOptions,
 ): BoundCall {
+  const [only] = overloads;
+  if (only && overloads.length === 1) return { fn: only, values: readArguments(only, words, options) };
   const fitting: BoundCall[] = [];
   const refusals: string[] = [];
   for (const fn of overloads) {
     try {
       fitting.push({ fn, values: readArguments(fn, words, options) });
     } catch (error) {
-      if (overloads.length === 1 || !(error instanceof RpccError)) throw error;
+      if (!(error instanceof RpccError)) throw error;
       refusals.push(`${signatureOf(fn)}: ${error.message}`);
     }
   }

@@ -12,6 +12,11 @@ import { Literal, type OutputBuffer } from './output-buffer.ts';
 
 const OFFSET = new Literal('{"offset":');
 const LENGTH = new Literal(',"length":');
+const REQUEST = new Literal(',"request":');
+const LATENCY = new Literal(',"latency":');
+const AMBIGUOUS = new Literal(',"ambiguous":true');
+/** A literal pays for its making only when it is written several times. */
+const REPEATS_FOR_LITERAL = 4;
 const END = new Literal('}\n');
 
 function namesOf(fn: RpcFunction | undefined): string {
@@ -53,12 +58,6 @@ function marksOf({ id, signal, final, log, fault }: Message): string {
   return members;
 }
 
-function pairingOf(frame: MessageFrame): string {
-  const latency = latencyOf(frame);
-  const paired = latency === undefined ? '' : `,"request":${frame.request?.offset},"latency":${latency}`;
-  return frame.alternative ? `${paired},"ambiguous":true` : paired;
-}
-
 /** What the lines of one function's messages of one kind share. */
 interface Template {
   readonly type: Type | undefined;
@@ -87,7 +86,7 @@ export class JsonLines {
   private latestFunction: RpcFunction | undefined;
   private latestTemplates: (Template | undefined)[] = [];
   /** Neighbouring frames mostly come from one chunk. */
-  private source: { readonly place: Place; readonly members: string } | undefined;
+  private source: { readonly place: Place; readonly members: string; uses: number; literal?: Literal } | undefined;
 
   constructor(output: OutputBuffer, filter: FieldFilter) {
     this.output = output;
@@ -122,15 +121,25 @@ export class JsonLines {
     else output.text(template.head);
     if (marks !== '') output.text(marks);
     if (hasSource(place)) this.writeSource(place);
-    output.text(pairingOf(frame));
+    const latency = latencyOf(frame);
+    if (frame.request && latency !== undefined) {
+      output.literal(REQUEST);
+      output.integer(frame.request.offset);
+      output.literal(LATENCY);
+      output.text(String(latency));
+    }
+    if (frame.alternative) output.literal(AMBIGUOUS);
     output.literal(END);
   }
 
   private writeSource(place: Place): void {
     const last = this.source?.place;
     const isSame = last && last.time === place.time && last.from === place.from && last.connection === place.connection;
-    if (!this.source || !isSame) this.source = { place, members: sourceOf(place) };
-    this.output.text(this.source.members);
+    if (!this.source || !isSame) this.source = { place, members: sourceOf(place), uses: 0 };
+    const { source } = this;
+    if (++source.uses === REPEATS_FOR_LITERAL) source.literal = new Literal(source.members);
+    if (source.literal) this.output.literal(source.literal);
+    else this.output.text(source.members);
   }
 
   private templateOf(message: Message, length: number): Template {
