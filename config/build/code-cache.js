@@ -16,7 +16,7 @@ function runWithLoader(code) {
   execFileSync(process.execPath, ['-e', loader + code], {
     cwd: 'config/demo',
     env: {},
-    stdio: ['ignore', 'ignore', 'inherit'],
+    stdio: ['ignore', 'pipe', 'inherit'],
   });
 }
 

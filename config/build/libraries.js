@@ -9,7 +9,10 @@ const STAND_INS = [
   { path: /^string-width$/, code: "module.exports = require('./src/render/width.ts').widthOf;" },
   // rpcc brings its own loaders and walks the folders itself. These pull in node:crypto and two parsers.
   { path: /^(\.\/loaders|env-paths|os)$/, importer: /cosmiconfig/, code: '' },
+  // It would copy all of node:fs, member by member.
+  { path: /^fs$/, importer: /cosmiconfig/, code: "module.exports = { __esModule: true, default: require('node:fs') };" },
   // yargs searches the folders for a version to show, and for translations. rpcc wants neither.
+  { path: /^url$/, importer: /yargs/, code: "export const fileURLToPath = () => '/';" },
   { path: /^escalade\/sync$/, code: 'export default () => undefined;' },
   {
     path: /^y18n$/,

@@ -31,7 +31,8 @@ function declarations(clause, specifier) {
 
 function exportsOf(list, standard) {
   const members = standard ? [[standard, 'default']] : pairsOf(list);
-  return `return { ${members.map(([local, exported]) => `${exported}: ${local}`)} };`;
+  // Without a prototype, V8 makes no hidden class for each name.
+  return `return { __proto__: null, ${members.map(([local, exported]) => `${exported}: ${local}`)} };`;
 }
 
 /** `rename` gives the name under which the loader knows what a specifier means. */

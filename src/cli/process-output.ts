@@ -8,7 +8,7 @@ const MOST_WRITTEN_DIRECTLY = 4096;
 
 export interface ProcessOutput extends Output {
   /** Waits until the system has all that was written. */
-  flush(): Promise<unknown>;
+  flush(): Promise<void>;
 }
 
 function mayBeTerminal(fd: number): boolean {
@@ -72,7 +72,8 @@ export async function processOutput(
       // Node has no public way to undo the blocking mode that it gives a terminal.
       (opened() as { _handle?: { setBlocking?(isBlocking: boolean): void } })._handle?.setBlocking?.(false);
     },
-    flush: (): Promise<unknown> =>
-      new Promise((done) => (stream?.writableLength ? stream.write('', done) : setImmediate(done))),
+    async flush(): Promise<void> {
+      if (stream) await new Promise((done) => (opened().writableLength ? opened().write('', done) : setImmediate(done)));
+    },
   };
 }

@@ -80,7 +80,12 @@ export class Line {
   async close(patience: number): Promise<void> {
     const { link } = this;
     this.link = undefined;
-    await link?.close(patience > 0 ? AbortSignal.timeout(Math.ceil(patience)) : AbortSignal.abort());
+    if (!link) return;
+    const controller = new AbortController();
+    if (patience <= 0) controller.abort();
+    const timer = setTimeout(() => controller.abort(), patience);
+    await link.close(controller.signal);
+    clearTimeout(timer);
   }
 
   private opened(): Link {

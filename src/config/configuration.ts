@@ -74,13 +74,14 @@ export class Configuration implements Settings {
   }
 
   read<T extends OptionTable>(table: T): OptionValues<T> {
-    const values: Record<string, unknown> = {};
+    const values: Record<string, unknown> = Object.create(null);
     for (const [name, option] of Object.entries(table)) {
       const { value = option.default ?? (option.many ? [] : undefined), refusal } = this.entry(name, option) ?? {};
       const refuse = (): never => {
         throw refusal;
       };
-      Object.defineProperty(values, name, refusal ? { get: refuse } : { value, enumerable: true });
+      if (refusal) Object.defineProperty(values, name, { get: refuse });
+      else values[name] = value;
     }
     return values as OptionValues<T>;
   }
