@@ -5,12 +5,20 @@ import { COMMON } from './options.js';
 
 /** Imports of libraries that are slow to load, and what rpcc gives them instead. */
 const STAND_INS = [
-  // It starts an Intl.Segmenter, which takes half as long as Node does.
-  { path: /^string-width$/, code: "module.exports = require('./src/render/width.ts').widthOf;" },
+  // It starts an Intl.Segmenter, which takes half as long as Node does. Help pads names with U+200B.
+  {
+    path: /^string-width$/,
+    code: `const { widthOf } = require('./src/render/width.ts');
+      module.exports = (text) => widthOf(text.replaceAll('\\u200b', ''));`,
+  },
   // rpcc brings its own loaders and walks the folders itself. These pull in node:crypto and two parsers.
   { path: /^(\.\/loaders|env-paths|os)$/, importer: /cosmiconfig/, code: '' },
   // It would copy all of node:fs, member by member.
-  { path: /^fs$/, importer: /cosmiconfig/, code: "module.exports = { __esModule: true, default: require('node:fs') };" },
+  {
+    path: /^fs$/,
+    importer: /cosmiconfig/,
+    code: "module.exports = { __esModule: true, default: require('node:fs') };",
+  },
   // yargs searches the folders for a version to show, and for translations. rpcc wants neither.
   { path: /^url$/, importer: /yargs/, code: "export const fileURLToPath = () => '/';" },
   { path: /^escalade\/sync$/, code: 'export default () => undefined;' },
@@ -23,9 +31,13 @@ const STAND_INS = [
   // Most cells of a help page are plain and fit as they are.
   {
     path: /^wrap-ansi$/,
-    code: `const fits = (text, columns) => text.length <= columns && !/[^ -~]|^ | $/.test(text);
-      export default (text, columns, options) =>
-        fits(text, columns) ? text : require('./node_modules/wrap-ansi/index.js').default(text, columns, options);`,
+    code: `export default function wrap(text, columns, options) {
+      const lines = text.split('\\n');
+      if (/[^\\n -~\\u200b]/.test(text) || lines.some((line) => line.length > columns)) {
+        return require('./node_modules/wrap-ansi/index.js').default(text, columns, options);
+      }
+      return lines.map((line) => line.trim()).join('\\n');
+    }`,
   },
   // yargs asserts only two things, about its own state, and node:assert sets up standard error to choose colours.
   {

@@ -21,15 +21,18 @@ function userCache() {
 const isOwn = ({ uid }) => !process.getuid || uid === process.getuid();
 const isPrivate = (stats) => isOwn(stats) && (process.platform === 'win32' || (stats.mode & 0o077) === 0);
 
-/** Nothing if it cannot be read, or is not `acceptable`. */
+/** Serves every read, as fresh memory costs more than filling it does. */
+let scratch = Buffer.allocUnsafeSlow(1 << 20);
+
+/** Nothing if it cannot be read, or is not `acceptable`. The bytes last until the next read. */
 function readEntry(path, acceptable) {
   let fd;
   try {
     fd = fs.openSync(path, 'r');
     const stats = fs.fstatSync(fd);
     if (!acceptable(stats)) return undefined;
-    const entry = Buffer.allocUnsafeSlow(stats.size);
-    return entry.subarray(0, fs.readSync(fd, entry, 0, stats.size, 0));
+    if (stats.size > scratch.length) scratch = Buffer.allocUnsafeSlow(stats.size);
+    return scratch.subarray(0, fs.readSync(fd, scratch, 0, stats.size, 0));
   } catch {
     return undefined;
   } finally {
@@ -42,11 +45,11 @@ function readEntry(path, acceptable) {
  * own data, and crashes on damage; comparing copies takes a fraction of the time of loading a checksum.
  */
 function fromEntry(entry, source, filename) {
-  const size = entry ? (entry.length - source.length) / 2 : 0;
-  if (size <= 0 || !Number.isInteger(size) || !source.equals(entry.subarray(2 * size))) return undefined;
+  const size = entry ? (entry.length - Buffer.byteLength(source)) / 2 : 0;
+  if (size <= 0 || !Number.isInteger(size) || entry.toString('utf8', 2 * size) !== source) return undefined;
   const cachedData = entry.subarray(0, size);
   if (!cachedData.equals(entry.subarray(size, 2 * size))) return undefined;
-  const script = new Script(source.toString(), { filename, cachedData });
+  const script = new Script(source, { filename, cachedData });
   return script.cachedDataRejected ? undefined : script;
 }
 
@@ -59,7 +62,7 @@ function writeEntry(folder, name, source, makeScript) {
   try {
     const script = makeScript(name, source);
     const data = script.createCachedData();
-    fs.writeFileSync(fd, Buffer.concat([data, data, source]));
+    fs.writeFileSync(fd, Buffer.concat([data, data, Buffer.from(source)]));
     fs.renameSync(draft, `${folder}/${name}`);
     return script;
   } finally {
@@ -73,13 +76,14 @@ function compileWhole(name, source) {
   const { setFlagsFromString } = require('node:v8');
   setFlagsFromString('--no-lazy');
   try {
-    return new Script(source.toString(), { filename: pathOf(name) });
+    return new Script(source, { filename: pathOf(name) });
   } finally {
     setFlagsFromString('--lazy');
   }
 }
 
 const pathOf = (name) => `${__dirname}/code/${name}.js`;
+const sourceOf = (name) => fs.readFileSync(pathOf(name), 'utf8');
 
 function fromUserCache(name, source) {
   const { home, folder } = userCache() ?? {};
@@ -95,11 +99,9 @@ function fromUserCache(name, source) {
 
 function compile(name) {
   const filename = pathOf(name);
-  const source = fs.readFileSync(filename);
+  const source = sourceOf(name);
   const built = readEntry(`${BUILT_CACHE}/${name}`, () => true);
-  return (
-    fromEntry(built, source, filename) ?? fromUserCache(name, source) ?? new Script(source.toString(), { filename })
-  );
+  return fromEntry(built, source, filename) ?? fromUserCache(name, source) ?? new Script(source, { filename });
 }
 
 /** What link.js puts in the place of the syntax of ES modules. */
@@ -138,15 +140,14 @@ function load(id) {
 /** For the build: adds the functions that this process calls to the cache. Fewer functions load faster. */
 function learn() {
   process.on('exit', () => {
-    for (const [name, { script }] of files) writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)), () => script);
+    for (const [name, { script }] of files) writeEntry(BUILT_CACHE, name, sourceOf(name), () => script);
   });
 }
 
 /** For the build: caches all of each file that no run has learnt from. */
 function cacheRest() {
   for (const name of fs.readdirSync(`${__dirname}/code`).map((file) => file.replace(/\.js$/, ''))) {
-    if (!fs.existsSync(`${BUILT_CACHE}/${name}`))
-      writeEntry(BUILT_CACHE, name, fs.readFileSync(pathOf(name)), compileWhole);
+    if (!fs.existsSync(`${BUILT_CACHE}/${name}`)) writeEntry(BUILT_CACHE, name, sourceOf(name), compileWhole);
   }
 }
 

@@ -73,7 +73,8 @@ export async function processOutput(
       (opened() as { _handle?: { setBlocking?(isBlocking: boolean): void } })._handle?.setBlocking?.(false);
     },
     async flush(): Promise<void> {
-      if (stream) await new Promise((done) => (opened().writableLength ? opened().write('', done) : setImmediate(done)));
+      if (stream)
+        await new Promise((done) => (opened().writableLength ? opened().write('', done) : setImmediate(done)));
     },
   };
 }

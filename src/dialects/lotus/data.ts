@@ -111,16 +111,23 @@ export function withEntry(map: DataMap, name: string, value: Data): DataMap {
   return { ...map, entries: new Map(map.entries).set(name, { key, value }) };
 }
 
-/** A copy of a list or a mapping with each child changed, or dropped for undefined. */
+/** A list or a mapping with each child changed, or dropped for undefined. What stays the same is not copied. */
 export function mapChildren<T extends Data>(node: T, change: (child: Data) => Data | undefined): T {
   if (node.kind === 'scalar') return node;
-  if (node.kind === 'list') return { ...node, items: node.items.flatMap((item) => change(item) ?? []) };
-  const entries = new Map<string, Entry>();
+  if (node.kind === 'list') {
+    const items = node.items.map((item) => change(item));
+    if (items.every((item, index) => item === node.items[index])) return node;
+    return { ...node, items: items.filter((item) => item !== undefined) };
+  }
+  let entries: Map<string, Entry> | undefined;
   node.entries.forEach((entry, name) => {
     const value = change(entry.value);
-    if (value) entries.set(name, value === entry.value ? entry : { key: entry.key, value });
+    if (value === entry.value) return;
+    entries ??= new Map(node.entries);
+    if (value) entries.set(name, { key: entry.key, value });
+    else entries.delete(name);
   });
-  return { ...node, entries };
+  return entries ? { ...node, entries } : node;
 }
 
 export function withoutNulls<T extends Data>(node: T): T {

@@ -48,7 +48,7 @@ export class Mapping {
   }
 
   unknownKeys(keys: readonly string[]): { key: string; location?: Location; message: string; hint?: string }[] {
-    if (this.node.kind !== 'map' || [...this.node.entries.keys()].every((key) => keys.includes(key))) return [];
+    if (this.node.kind !== 'map' || this.hasOnly(keys, this.node.entries)) return [];
     return [...this.node.entries]
       .filter(([key, { value }]) => !keys.includes(key) && !isNothing(value))
       .map(([key, entry]) => ({
@@ -75,7 +75,7 @@ export class Mapping {
   /** Its name, and the comment that goes with it. */
   head(): Named | undefined {
     const named = this.require('name').name('name');
-    return named && { ...named, doc: commentAt(this.node.location) };
+    return named && { name: named.name, location: named.location, doc: commentAt(this.node.location) };
   }
 
   name(key: string): Named | undefined {
@@ -112,6 +112,10 @@ export class Mapping {
     const items = node.items.filter((item) => !isNothing(item));
     if (items.length === 0) this.diagnostics.error(node.location, 'this list is empty', `Leave ${key} out.`);
     return items;
+  }
+
+  private hasOnly(keys: readonly string[], entries: ReadonlyMap<string, unknown>): boolean {
+    return keys.reduce((known, key) => known + Number(entries.has(key)), 0) === entries.size;
   }
 
   private refuse(key: string, expected: string): undefined {

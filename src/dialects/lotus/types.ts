@@ -116,9 +116,8 @@ export class TypeTable {
       const mapping = new Mapping(node, noun, ['name', 'type', 'count'], this.diagnostics).require('type');
       const head = mapping.head();
       const item = this.typeOf(mapping) ?? BYTE;
-      if (stringOf(mapping.get('count')) === '?') return head ? [{ ...head, type: { kind: 'optional', item } }] : [];
-      const length = mapping.integer('count', 1, Infinity, '"?" or a number of ') ?? 1;
-      return head ? [{ ...head, type: length === 1 ? item : { kind: 'array', item, length } }] : [];
+      const type = counted(item, mapping);
+      return head ? [{ name: head.name, location: head.location, doc: head.doc, type }] : [];
     });
     refuseRepeatedNames(fields, noun, this.diagnostics);
     return fields;
@@ -127,7 +126,7 @@ export class TypeTable {
   private typeOf(variable: Mapping): Type | undefined {
     const text = variable.text('type');
     if (text === undefined) return undefined;
-    const maxBytes = Number(/^string_(\d+)$/.exec(text)?.[1]);
+    const maxBytes = text.startsWith('string_') ? Number(/^string_(\d+)$/.exec(text)?.[1]) : 0;
     if (maxBytes > 0) return { kind: 'string', name: `string_${maxBytes}`, maxBytes };
     const type = text.startsWith('@') ? this.byName.get(text.slice(1)) : BUILT_IN_TYPES.get(text);
     if (type) {
@@ -170,7 +169,16 @@ export class TypeTable {
   }
 }
 
+function counted(item: Type, variable: Mapping): Type {
+  const count = variable.get('count');
+  if (!count) return item;
+  if (stringOf(count) === '?') return { kind: 'optional', item };
+  const length = variable.integer('count', 1, Infinity, '"?" or a number of ') ?? 1;
+  return length === 1 ? item : { kind: 'array', item, length };
+}
+
 export function refuseRepeatedNames(items: readonly Named[], noun: string, diagnostics: Diagnostics): void {
+  if (items.length < 2) return;
   diagnostics.refuseRepeats(
     items,
     ({ name }) => name,

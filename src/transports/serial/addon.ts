@@ -58,7 +58,14 @@ function requireAddon(): SerialAddon {
   const target = `${process.platform}-${process.arch}`;
   if (GLIBC_BUILDS[target] && !existsSync('/etc/alpine-release')) {
     try {
-      return load(`${PACKAGE}/prebuilds/${target}/${GLIBC_BUILDS[target]}`);
+      const file = `${PACKAGE}/prebuilds/${target}/${GLIBC_BUILDS[target]}`;
+      const path = load.resolve
+        .paths(PACKAGE)
+        ?.map((folder) => `${folder}/${file}`)
+        .find(existsSync);
+      const module = { exports: {} };
+      process.dlopen(module, path ?? load.resolve(file));
+      return module.exports as SerialAddon;
     } catch {
       // The package's own search is slower, but also knows other C libraries and local builds.
     }
