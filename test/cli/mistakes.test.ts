@@ -73,3 +73,12 @@ test('a call that never connects leaves no recording in the way of the next try'
   expect((await cli('--demo --url /no/such/port math add 1 2 --record run.pcapng', { cwd })).status).toBe(3);
   expect((await cli('--demo math add 1 2 --record run.pcapng', { cwd })).status).toBe(0);
 });
+
+test('help gives way to a service of that name, but not to a function inside another', async () => {
+  const cwd = tempFolder({
+    'f.lrpc.yaml': MOTOR.replace('run', 'help'),
+    's.lrpc.yaml': MOTOR.replace('motor', 'help'),
+  });
+  expect((await cli('--schema f.lrpc.yaml help motor', { cwd })).stdout).toContain('Usage: rpcc motor');
+  expect(await cli('--schema s.lrpc.yaml --url mock: help run 1 --json', { cwd })).toMatchObject({ stdout: '{}\n' });
+});

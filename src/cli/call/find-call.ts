@@ -1,5 +1,5 @@
 import { RpccError } from '../../model/errors.ts';
-import { allFunctions } from '../../model/schema.ts';
+import { allFunctions, type RpcFunction } from '../../model/schema.ts';
 import { findFunction, findTarget, type Target } from '../../project/find-function.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
 import { quote } from '../../text/escape.ts';
@@ -31,7 +31,8 @@ export async function findCall(invocation: Invocation): Promise<Target | undefin
     );
 
   const contract = await project.contract();
-  if (first === 'help' && !allFunctions(contract.schema).some((fn) => [...fn.service.words, fn.name].includes(first))) {
+  const isNamedHelp = ({ service, name }: RpcFunction): boolean => (service.words.at(-1) ?? name) === 'help';
+  if (first === 'help' && !allFunctions(contract.schema).some(isNamedHelp)) {
     const { execute } = await import('../run.ts');
     await execute([...words.slice(1), '--help'], invocation, invocation.session);
     return undefined;
