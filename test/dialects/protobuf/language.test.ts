@@ -11,6 +11,14 @@ const P3 = 'syntax = "proto3";\n';
 const load = (text) => loadContract(protobufEntry, { text });
 const faults = (text) => faultsOf(protobufEntry, { text });
 
+test('takes a package and an import after a definition', async () => {
+  const { schema } = await load(
+    `${P3}message A { z.y.B b = 1; } package z.y; import "google/protobuf/empty.proto"; message B {}`,
+  );
+  expect(schema.types.map(({ name }) => name)).toEqual(expect.arrayContaining(['z.y.A', 'z.y.B']));
+  expect(await faults(`${P3}package a; package b;`)).not.toEqual([]);
+});
+
 test('reports all faults of a file in one run, each at its token', async () => {
   const text = `${P3}message A {
   int32 a = ;

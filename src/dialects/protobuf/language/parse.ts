@@ -46,7 +46,9 @@ export class ParsedFile {
     this.statements = splitStatements(this.tokens);
     this.words = this.tokens.map(({ text }) => text);
     for (const statement of this.statements) this.standIn(statement);
+    const name = this.takePackage();
     this.result = this.parse();
+    if (this.result && name !== undefined) this.result.package = name;
     this.isWhole &&= this.result !== undefined;
   }
 
@@ -62,6 +64,17 @@ export class ParsedFile {
     return this.statements
       .filter(({ start, depth }) => depth === 0 && this.tokens[start]?.text === keyword)
       .map(({ start, stop }) => this.tokens.slice(start + 1, stop));
+  }
+
+  /** protobufjs wants the package before any definition and protoc does not, so it is kept from seeing a sound one. */
+  private takePackage(): string | undefined {
+    const { words } = this;
+    const [only, second] = this.statements.filter(({ start, depth }) => depth === 0 && words[start] === 'package');
+    if (!only || second) return undefined;
+    const name = words.slice(only.start + 1, only.end).join('');
+    if (only.end !== only.start + 3 || !/^[a-z_]\w*(\.[a-z_]\w*)*;$/i.test(name)) return undefined;
+    words.fill('', only.start, only.end);
+    return name.slice(0, -1);
   }
 
   private standIn(statement: Statement): void {
