@@ -15,6 +15,8 @@ const TAKEN_FOR_REPLY = 'the line has echoed before, and this reply is a copy of
 type Found = Extract<Reading, { status: 'message' }>;
 type Sender = Pick<Message, 'fn' | 'id'>;
 
+const isNamed = ({ fn, id }: Sender): boolean => fn !== undefined || id !== undefined;
+
 export interface Damage extends Sender {
   readonly error: Extract<Reading, { status: 'damaged' }>['error'];
   readonly bytes: Uint8Array;
@@ -194,6 +196,7 @@ export class Receiver {
   }
 
   private accept({ message, end, more = [] }: Found): void {
+    this.confirmSuspect();
     const bytes = this.queue.takeUntil(end);
     const isUnasked = message.log === undefined && !this.owner.awaits(message);
     if (isUnasked) this.doubts.addMessage(bytes, message.kind === 'reply' || this.strays.isHolding);
@@ -207,6 +210,16 @@ export class Receiver {
     if (isAnswer && message.isForeign && this.owner.conversation.oldest()) this.foreign = { message, bytes };
     else this.owner.deliver(message, bytes);
     for (const further of more) this.owner.deliver(further, undefined);
+  }
+
+  /** A good frame right behind one with a wrong checksum shows that it was a frame. */
+  private confirmSuspect(): void {
+    const { suspect } = this;
+    if (!suspect || suspect.end !== this.queue.position || isNamed(suspect.damage)) return;
+    const bytes = Buffer.concat(suspect.parts);
+    this.suspect = undefined;
+    this.strays.retract(bytes.length);
+    this.owner.damaged({ ...suspect.damage, bytes }, true);
   }
 
   private dismissForeign(): void {
@@ -251,10 +264,12 @@ export class Receiver {
       this.owner.damaged(damage, true);
       return;
     }
-    if ((damage.fn || id !== undefined) && this.queue.position >= this.askedAt && this.owner.awaits(damage)) {
+    // A wrong checksum names no call, so it counts only where a frame was due to start.
+    const isDue = this.options.protocol.crc !== undefined && !this.strays.isHolding;
+    if ((isNamed(damage) || isDue) && this.queue.position >= this.askedAt && this.owner.awaits(damage)) {
       const isNew = !this.suspect || this.suspect.end <= this.queue.position;
       if (isNew) this.suspect = { damage, end: origin + claimedEnd, parts: [] };
-      if (claimedEnd === last) this.owner.damaged(damage, false);
+      if (claimedEnd === last && isNamed(damage)) this.owner.damaged(damage, false);
     }
     this.skipTo(start + 1);
   }
