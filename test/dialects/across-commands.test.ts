@@ -6,6 +6,7 @@ import { bytes } from '../support/contract.ts';
 import { httpServer } from '../support/http-server.ts';
 import { cli, startCli } from '../support/in-process.ts';
 import { fixture, jsonLines, tempFolder } from '../support/rpcc.ts';
+import { scriptedDevice } from '../support/scripted-device.ts';
 
 const PROTO = 'syntax = "proto3"; message M { uint32 v = 1; } service S { rpc Get(M) returns (M); }';
 const ZSERIO = `struct In { bool b; bit:3 q; }; struct Out { uint8 x; In inner[]; }; struct One { uint8 x; };
@@ -126,6 +127,38 @@ describe('behind a length prefix, a bad checksum is reported', () => {
     const kinds = jsonLines(stdout).map(({ kind, problem }) => /checksum/.exec(problem?.reason)?.[0] ?? kind);
     expect(kinds).toEqual(['reply', ...expected, 'reply']);
   });
+
+  test.each([
+    [`${BAD} ${GOOD}`, 0],
+    [BAD, 3],
+  ])('to the caller who gets %s', async (reply, status) => {
+    const { url } = await scriptedDevice('tcp', async (link) => {
+      await link.expect(GOOD.replaceAll(' ', ''));
+      await link.write(reply.replaceAll(' ', ''));
+      link.hangUp();
+    });
+    const words = `--protocol plain --framing u8 --crc crc32 --url ${url} S Get 1`;
+    const run = await withSchema('t.proto', PROTO)(words);
+    expect(run).toMatchObject({ status, stderr: expect.stringContaining('expected the crc32 checksum') });
+  });
+});
+
+test('without a framing, no reply is made up from the inside of a damaged one', async () => {
+  const run = withSchema('t.bare', 'type Get struct { n: u8 } type Reply union { optional<u8> | u16 | void }');
+  const { url } = await scriptedDevice('tcp', async (link) => {
+    await link.expect('01');
+    await link.write('0002');
+  });
+  expect(await run(`--request-type Get --reply-type Reply --url ${url} Get 1`)).toMatchObject({
+    status: 1,
+    stdout: '',
+  });
+});
+
+test('an envelope around the calls of services needs its payload named', async () => {
+  const run = withSchema('t.proto', `${PROTO} message Wrap { bytes id = 1; bytes data = 2; }`);
+  expect((await run('--envelope Wrap list')).stderr).toContain('--envelope-payload');
+  expect((await run('--envelope Wrap --envelope-payload data list')).stdout).toContain('Get');
 });
 
 describe('where a call is a connection', () => {

@@ -2,7 +2,7 @@ import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { Side } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
-import { type Type, typeName } from '../../model/type.ts';
+import { membersOf, type Type, typeName } from '../../model/type.ts';
 import { quote } from '../../text/escape.ts';
 import { suggest } from '../../text/suggest.ts';
 import { listOf } from '../../text/wording.ts';
@@ -40,6 +40,9 @@ interface SideTypes {
   readonly body: Type | undefined;
 }
 
+const holdsBytes = (type: Type): boolean =>
+  membersOf(type).some((field) => field.type.kind === 'bytes') && !membersOf(type).some(({ oneof }) => oneof);
+
 function sideTypes(contract: Contract, settings: PlainSettings, side: Side): SideTypes {
   const named = (flag: TypeSetting): Type | undefined => typeNamed(contract, settings, flag);
   const flag = side === 'client' ? 'request-type' : 'reply-type';
@@ -50,6 +53,12 @@ function sideTypes(contract: Contract, settings: PlainSettings, side: Side): Sid
   if (wrapper && given && envelope?.bodyType && envelope.carried !== given) {
     throw new RpccError('usage', `--${flag}: ${typeName(wrapper)} has no field to carry ${typeName(given)}`, {
       hint: 'Name a field of that type, or of bytes, with --envelope-payload.',
+    });
+  }
+  const isUnopened = wrapper !== undefined && !given && envelope?.carried === wrapper;
+  if (isUnopened && side === 'client' && contract.schema.services.length > 0 && holdsBytes(wrapper)) {
+    throw new RpccError('usage', `--envelope: ${typeName(wrapper)} has no field called payload`, {
+      hint: 'Name the field that holds the request with --envelope-payload, and the others likewise.',
     });
   }
   return { envelope, body: envelope?.bodyType ?? given };

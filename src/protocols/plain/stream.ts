@@ -26,7 +26,10 @@ export function plainStream(messages: PlainMessages, contract: Contract, hasPack
       if (!(error instanceof DecodeError)) throw error;
       if (input.delimited) return { status: 'damaged', error, end: input.end, ...call };
       if (error.incomplete) return { status: 'incomplete', error, fn: call.fn };
-      return { status: 'damaged', error, end: Math.min(input.end, Math.floor(error.bitOffset / 8) + 1), ...call };
+      const at = Math.floor(error.bitOffset / 8);
+      // So many bytes make a reply that one would be found inside any that began well.
+      const certain = call.fn !== undefined && at > input.start;
+      return { status: 'damaged', error, end: Math.min(input.end, at + 1), certain, ...call };
     }
   }
 
