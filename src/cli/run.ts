@@ -1,10 +1,11 @@
-import { Configuration, type Flags } from '../config/configuration.ts';
+import { Configuration, type Environment, type Flags } from '../config/configuration.ts';
 import { outputOptions, SETTINGS, selectorOptions } from '../config/options.ts';
-import { RpccError } from '../model/errors.ts';
+import { RpccError, SourceError } from '../model/errors.ts';
 import type { OptionTable } from '../model/options.ts';
 import type { Diagnostic } from '../model/source.ts';
 import type { Field } from '../model/type.ts';
 import { formatDiagnostic } from '../render/problem.ts';
+import type { Warn } from '../syntax/read-source.ts';
 import { quote } from '../text/escape.ts';
 import type { Command, CommandEntry, Invocation } from './command.ts';
 import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
@@ -97,6 +98,22 @@ async function dispatch(line: CommandLine, invocation: Invocation): Promise<numb
   return (await command.run(invocation)) ?? 0;
 }
 
+/** Help is wanted most when something is broken, so for the overview a bad config only warns. */
+async function loadSettings(
+  flags: Flags,
+  words: readonly string[],
+  env: Environment,
+  warn: Warn,
+): Promise<Configuration> {
+  try {
+    return await Configuration.load(flags, env, warn);
+  } catch (error) {
+    if (!(error instanceof SourceError) || !flags.has('help') || words.length > 0) throw error;
+    warn({ severity: 'warning', message: 'the config has errors, and is left out', hint: 'rpcc config shows them.' });
+    return new Configuration(new Map([['help', ['true']]]), {});
+  }
+}
+
 /** Runs one command line, and throws if it fails. A shell passes its session, whose settings then count too. */
 export async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
   const line = await findCommand(argv);
@@ -110,7 +127,7 @@ export async function execute(argv: readonly string[], terminal: Terminal, share
   const needsNoConfig = line.command.ignoresConfig || (flags.has('help') && line.isNamed && words.length === 1);
   const settings =
     shared?.project.settings.with(flags) ??
-    (needsNoConfig ? new Configuration(flags, env) : await Configuration.load(flags, env, warn));
+    (needsNoConfig ? new Configuration(flags, env) : await loadSettings(flags, words, env, warn));
   const session = shared ?? new Session(settings, terminal);
   try {
     await session.trace(settings);

@@ -96,6 +96,16 @@ export class Configuration implements Settings {
     return new Configuration(new Map([...this.flags, ...flags]), this.env, this.file);
   }
 
+  /** 0 for a flag, and more for each source that gives way to the one before. */
+  rankOf(name: string): number {
+    const sources = [
+      this.flags.has(name),
+      Boolean(this.env[variableOf(name)]),
+      ...this.layers.map((layer) => layer.has(name)),
+    ];
+    return [...sources, true].indexOf(true);
+  }
+
   hasFlag(name: string): boolean {
     return this.flags.has(name);
   }

@@ -23,7 +23,7 @@ function parseSetting(name: string, text: string): string | number {
   return value;
 }
 
-/** Splits a URL into the port (a path, or `usb:...`) and its settings. Those in the URL go before all others. */
+/** Splits a URL into the port (a path, or `usb:...`) and its settings. Those in the URL go before others of its rank. */
 export function parseSerialUrl(url: string, context: TransportContext): { port: string; line: Line } {
   const [, start = '', query = ''] = /^(.*?)(?:\?([^?\\/]*))?$/s.exec(url) ?? [];
   const path = schemeOf(start) === 'serial' ? unescapeUrl(start.replace(/^serial:(\/\/)?/i, '')) : start;
@@ -35,6 +35,7 @@ export function parseSerialUrl(url: string, context: TransportContext): { port: 
   const line: Record<string, unknown> = { ...context.settings.read(lineOptions) };
   for (const [name, text] of query ? new URLSearchParams(query) : []) {
     const value = parseSetting(name, text);
+    if (context.outranks?.(name, url)) continue;
     const { default: usual }: Option = lineOptions[name as keyof Line];
     if (line[name] !== usual && line[name] !== value) context.warn?.(`${name}=${text} in the URL overrides --${name}`);
     line[name] = value;
