@@ -106,6 +106,12 @@ describe('past a limit', () => {
     ])('in %s', (_, words) => expectRefusal(run({ 'f.yaml': text }, words), setting));
   });
 
+  test.each(['data[4294967295]', 'list<u8>[4294967295]'])("the mock's zero value of %s", async (type) => {
+    const words = ['--request-type=Ask', '--reply-type=Top', '--url=mock:', 'Ask', '1'];
+    const { stderr } = await withSchema('bare', `type Ask struct { a: u8 }\ntype Top struct { a: ${type} }`, words);
+    expect(stderr).toContain('too much to fill with zeros');
+  });
+
   test('templates that double', () => {
     const text = 'struct L<T> {}; struct A<T> { optional A<A<T>> a; optional A<L<T>> b; }; subtype A<bool> Top;';
     return expectRefusal(withSchema('zserio', text, ['check']), 'max-expansion');

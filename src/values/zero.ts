@@ -1,4 +1,5 @@
 import { ValueError } from '../model/errors.ts';
+import { DEFAULT_LIMITS } from '../model/limits.ts';
 import { type Type, typeName } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
 
@@ -13,6 +14,7 @@ export function zeroValue(type: Type): Value {
   function finiteZero(part: Type): Value | undefined {
     if (enclosing.has(part)) return undefined;
     if (++parts > MOST_PARTS) throw new ValueError(`the plainest ${typeName(type)} has more than ${MOST_PARTS} parts`);
+    refuseOversize(part);
     enclosing.add(part);
     const value = zeroOf(part, finiteZero);
     enclosing.delete(part);
@@ -22,6 +24,13 @@ export function zeroValue(type: Type): Value {
   const value = finiteZero(type);
   if (value === undefined) throw new ValueError(`${typeName(type)} holds itself, so it has no value that ends`);
   return value;
+}
+
+/** A schema may fix any length, and a zero value would fill it. */
+function refuseOversize(type: Type): void {
+  if (type.kind !== 'bytes' && type.kind !== 'array') return;
+  const most = DEFAULT_LIMITS[type.kind === 'bytes' ? 'max-message-size' : 'max-list-length'];
+  if ((type.length ?? 0) > most) throw new ValueError(`a length of ${type.length} is too much to fill with zeros`);
 }
 
 function allOf(items: (Value | undefined)[]): Value[] | undefined {

@@ -15,8 +15,16 @@ import { mutateBytes, mutateText } from './mutate.ts';
 
 /** These have one encoding for each value, NaN aside. */
 const CANONICAL = ['bare'];
-/** Random values of larger types would take longer than all else. */
-const MOST_BYTES = 10_000;
+/** Random values of types that fix a greater length would take longer than all else. */
+const LONGEST = 1000;
+
+export function isSmall(type, seen = new Set()) {
+  if (!type || seen.has(type)) return true;
+  seen.add(type);
+  const members = (type.fields ?? type.branches ?? []).map((field) => field.type);
+  const parts = [type.item, type.key, type.value, ...(type.items ?? []), ...members];
+  return !(type.length > LONGEST) && parts.every((part) => isSmall(part, seen));
+}
 
 export const someValue = (contract, type, random) =>
   random.chance(0.3) ? (contract.zeroValue ?? zeroValue).call(contract, type) : randomValue(type, random, 3);
@@ -50,7 +58,7 @@ export function tryCodec(contract, type, trial) {
   const { random } = trial;
   const bytes = unlessRefused(() => {
     const codec = contract.codec(type);
-    if (codec.size.min > MOST_BYTES) return undefined;
+    if (!isSmall(type)) return undefined;
     const json = formatJson(type, someValue(contract, type, random));
     return codec.encode(fromJson(type, trial.note('encoding', random.chance(0.3) ? mutateText(json, random) : json)));
   });

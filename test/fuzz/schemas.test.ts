@@ -3,7 +3,7 @@ import { extname, join } from 'node:path';
 import { allFunctions } from '../../src/model/schema.ts';
 import { formatJson } from '../../src/values/format-json.ts';
 import { fixture } from '../support/rpcc.ts';
-import { someValue, tryCodec } from './codec.ts';
+import { isSmall, someValue, tryCodec } from './codec.ts';
 import { fixtureFiles, fuzz, unlessRefused } from './fuzz.ts';
 import { mutateBytes, mutateText } from './mutate.ts';
 import { openProject, SETUPS, wordsOf } from './project.ts';
@@ -35,7 +35,7 @@ async function tryLoaded(setup, trial, run) {
   if (!fn) return;
   const words = [...fn.service.words, fn.name];
   await run([], random.pick([['--help'], ['call', ...words, '--help'], ['describe', ...words]]));
-  if (fn.unusable || !(unlessRefused(() => contract.codec(fn.params).size.min) < 10_000)) return;
+  if (fn.unusable || !isSmall(fn.params)) return;
   const data = unlessRefused(() => formatJson(fn.params, someValue(contract, fn.params, random))) ?? '{}';
   await run(json(), ['--trace', '--timeout=50ms', '--count=1', 'call', ...words, `--data=${data}`]);
 }
