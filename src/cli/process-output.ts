@@ -68,6 +68,7 @@ export async function processOutput(
     async drained(): Promise<void> {
       if (!isBroken && stream?.writableNeedDrain) await once(stream, 'drain').catch(() => {});
     },
+    isEmpty: (): boolean => !stream?.writableLength,
     neverBlock(): void {
       // Node has no public way to undo the blocking mode that it gives a terminal.
       (opened() as { _handle?: { setBlocking?(isBlocking: boolean): void } })._handle?.setBlocking?.(false);

@@ -10,6 +10,8 @@ export interface Output {
   /** Returns false if the reader lags: await `drained` before writing much more. */
   write(text: string | Uint8Array): boolean;
   drained(): Promise<void>;
+  /** Whether the system has all that was written, so that its buffers may be used again. */
+  isEmpty?(): boolean;
   /** From now on a slow reader makes writes queue up, where they would else hold up the whole process. */
   neverBlock?(): void;
 }

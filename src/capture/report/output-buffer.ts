@@ -61,8 +61,14 @@ export class OutputBuffer {
     this.length = 0;
     // A few lines that wait for a slow reader must not hold on to a whole buffer.
     if (length < CAPACITY / 2) return Buffer.from(bytes.subarray(0, length));
-    this.grow(CAPACITY);
+    // No room is left, so the next write moves to a new buffer.
+    this.capacity = 0;
     return bytes.subarray(0, length);
+  }
+
+  /** Says that nobody needs what was taken any more. Memory that was just used is much faster than new. */
+  reuse(): void {
+    if (this.bytes.length <= 4 * CAPACITY) this.capacity = this.bytes.length;
   }
 
   /** Of at most eight digits. */
@@ -82,7 +88,7 @@ export class OutputBuffer {
   }
 
   private grow(room: number): void {
-    this.capacity = 2 * this.length + room;
+    this.capacity = Math.max(CAPACITY, 2 * this.length + room);
     const bytes = Buffer.allocUnsafeSlow(this.capacity);
     this.bytes.copy(bytes, 0, 0, this.length);
     this.bytes = bytes;

@@ -118,7 +118,11 @@ export class FramePrinter implements DissectOptions {
   };
 
   flush(): void {
-    if (this.batch.length > 0) this.out.write(this.batch.take());
+    const { batch, out } = this;
+    if (batch.length > 0) {
+      out.write(batch.take());
+      if (out.isEmpty?.()) batch.reuse();
+    }
     this.sweeper.passed(this.bytes);
   }
 
