@@ -30,6 +30,11 @@ export function base64Likeness(line: string, isFirst: boolean): 'sure' | 'maybe'
   return hasBothCases && isFirst ? 'sure' : 'maybe';
 }
 
+/** Data with a label or a note beside it, which must not pass for a title. */
+function holdsBase64(line: string): boolean {
+  return line.split(/[\s:]+/).some((word) => base64Likeness(word, false) === 'sure');
+}
+
 /** Each padded line may be a message of its own. Padding may be left out only if the form was named. */
 export function base64Reader(output: Output, isGuessed: boolean): LineReader {
   let rest = '';
@@ -38,7 +43,7 @@ export function base64Reader(output: Output, isGuessed: boolean): LineReader {
   function line(text: string): void {
     if (ARMOUR.test(text.trim())) return;
     // The lines that told nothing of the form are a title or a log.
-    hasBegun ||= base64Likeness(text.trim(), true) !== undefined;
+    hasBegun ||= base64Likeness(text.trim(), true) !== undefined || holdsBase64(text);
     if (!hasBegun) return;
     if ((isGuessed ? /[^\w+/=-]/ : /[^\w+/=\s-]/).test(text.trim())) {
       throw output.fault(

@@ -152,6 +152,7 @@ test.each([
   [sample('xxd-i.a.txt').slice(0, 100), 'is never closed', 'Print all'],
   [sample('python-repr.a.txt').slice(0, 50), 'no closing quote', 'Print all'],
   [sample('base64.a.txt').slice(0, 30), 'the base64 was cut', '--input base64'],
+  ['TX: CgAAAwAAAAcAAAA=\nBgAACgAAAA==\n', 'expected base64', 'Remove the line'],
   [`00000000${ZEROS}\n*\n`, 'ends at a "*"', 'in full'],
   [`00000000${ZEROS}\n*\nfffffff0\n`, 'stand for 4294967264 bytes', '--max-unpacked-size'],
   ['0000000  10   0   0   3 100\n0000005', 'are not hex', 'od -v -tx1'],
