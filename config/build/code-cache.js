@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 
 /** The commonest runs, on the demo device. */
 const LESSONS = [
-  ['--demo', 'math', 'add', '3', '7'],
-  ['--demo', 'sensor', 'read', 'Humidity', '--json'],
+  ['--demo', '--timeout=30s', 'math', 'add', '3', '7'],
+  ['--demo', 'sensor', 'read', 'Humidity', '--json', '--timeout=30s'],
   ['math', 'add', '--help'],
   ['--help'],
   ['completion', '--line=rpcc ma'],

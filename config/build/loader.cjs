@@ -21,22 +21,34 @@ function userCache() {
 const isOwn = ({ uid }) => !process.getuid || uid === process.getuid();
 const isPrivate = (stats) => isOwn(stats) && (process.platform === 'win32' || (stats.mode & 0o077) === 0);
 
-/** Serves every read, as fresh memory costs more than filling it does. */
-let scratch = Buffer.allocUnsafeSlow(1 << 20);
+/** Gives a function that reads files into one buffer, as fresh memory costs more than filling it does. */
+function reusingReader(size) {
+  let buffer = Buffer.allocUnsafeSlow(size);
+  return (path, acceptable) => {
+    const fd = fs.openSync(path, 'r');
+    try {
+      if (acceptable && !acceptable(fs.fstatSync(fd))) return undefined;
+      let length = fs.readSync(fd, buffer, 0, buffer.length, 0);
+      while (length === buffer.length) {
+        buffer = Buffer.allocUnsafeSlow(2 * length);
+        length = fs.readSync(fd, buffer, 0, buffer.length, 0);
+      }
+      return buffer.subarray(0, length);
+    } finally {
+      fs.closeSync(fd);
+    }
+  };
+}
+
+const readCode = reusingReader(1 << 18);
+const readCache = reusingReader(1 << 20);
 
 /** Nothing if it cannot be read, or is not `acceptable`. The bytes last until the next read. */
 function readEntry(path, acceptable) {
-  let fd;
   try {
-    fd = fs.openSync(path, 'r');
-    const stats = fs.fstatSync(fd);
-    if (!acceptable(stats)) return undefined;
-    if (stats.size > scratch.length) scratch = Buffer.allocUnsafeSlow(stats.size);
-    return scratch.subarray(0, fs.readSync(fd, scratch, 0, stats.size, 0));
+    return readCache(path, acceptable);
   } catch {
     return undefined;
-  } finally {
-    if (fd !== undefined) fs.closeSync(fd);
   }
 }
 
@@ -45,11 +57,11 @@ function readEntry(path, acceptable) {
  * own data, and crashes on damage; comparing copies takes a fraction of the time of loading a checksum.
  */
 function fromEntry(entry, source, filename) {
-  const size = entry ? (entry.length - Buffer.byteLength(source)) / 2 : 0;
-  if (size <= 0 || !Number.isInteger(size) || entry.toString('utf8', 2 * size) !== source) return undefined;
+  const size = entry ? (entry.length - source.length) / 2 : 0;
+  if (size <= 0 || !Number.isInteger(size) || !source.equals(entry.subarray(2 * size))) return undefined;
   const cachedData = entry.subarray(0, size);
   if (!cachedData.equals(entry.subarray(size, 2 * size))) return undefined;
-  const script = new Script(source, { filename, cachedData });
+  const script = new Script(source.toString(), { filename, cachedData });
   return script.cachedDataRejected ? undefined : script;
 }
 
@@ -62,7 +74,7 @@ function writeEntry(folder, name, source, makeScript) {
   try {
     const script = makeScript(name, source);
     const data = script.createCachedData();
-    fs.writeFileSync(fd, Buffer.concat([data, data, Buffer.from(source)]));
+    fs.writeFileSync(fd, Buffer.concat([data, data, source]));
     fs.renameSync(draft, `${folder}/${name}`);
     return script;
   } finally {
@@ -76,14 +88,14 @@ function compileWhole(name, source) {
   const { setFlagsFromString } = require('node:v8');
   setFlagsFromString('--no-lazy');
   try {
-    return new Script(source, { filename: pathOf(name) });
+    return new Script(source.toString(), { filename: pathOf(name) });
   } finally {
     setFlagsFromString('--lazy');
   }
 }
 
 const pathOf = (name) => `${__dirname}/code/${name}.js`;
-const sourceOf = (name) => fs.readFileSync(pathOf(name), 'utf8');
+const sourceOf = (name) => readCode(pathOf(name));
 
 function fromUserCache(name, source) {
   const { home, folder } = userCache() ?? {};
@@ -100,8 +112,10 @@ function fromUserCache(name, source) {
 function compile(name) {
   const filename = pathOf(name);
   const source = sourceOf(name);
-  const built = readEntry(`${BUILT_CACHE}/${name}`, () => true);
-  return fromEntry(built, source, filename) ?? fromUserCache(name, source) ?? new Script(source, { filename });
+  const built = readEntry(`${BUILT_CACHE}/${name}`);
+  return (
+    fromEntry(built, source, filename) ?? fromUserCache(name, source) ?? new Script(source.toString(), { filename })
+  );
 }
 
 /** What link.js puts in the place of the syntax of ES modules. */

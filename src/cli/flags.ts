@@ -26,11 +26,15 @@ export const RESERVED_FLAGS: ReadonlySet<string> = new Set(
 
 /** The table without the flags that give way to these parameters. */
 export function withoutYielded(table: OptionTable, parameters: readonly { readonly name: string }[]): OptionTable {
-  const names = new Set(parameters.flatMap(({ name }) => [name, name.replaceAll('_', '-')]));
-  return Object.fromEntries(Object.entries(table).filter(([name]) => !names.has(name) || RESERVED_FLAGS.has(name)));
+  const spellings = parameters.flatMap(({ name }) => [name, name.replaceAll('_', '-')]);
+  const yielded = spellings.filter((name) => Object.hasOwn(table, name) && !RESERVED_FLAGS.has(name));
+  if (yielded.length === 0) return table;
+  return Object.fromEntries(Object.entries(table).filter(([name]) => !yielded.includes(name)));
 }
 
 interface SplitLine {
+  readonly names: ReadonlySet<string>;
+  /** Parsed each time that it is read. */
   readonly flags: Flags;
   /** All else as typed, unknown flags and `--` too. */
   readonly words: readonly string[];
@@ -89,11 +93,21 @@ export function splitLine(argv: readonly string[], table: OptionTable): SplitLin
     names.add(name);
     hasValues ||= takesNext || flag.value !== undefined;
   }
-  // Switches leave nothing to parse, and the parser takes a while to load.
-  if (!hasValues) return { flags: new Map([...names].map((name) => [name, ['true']])), words, incomplete };
+  return {
+    names,
+    words,
+    incomplete,
+    get flags(): Flags {
+      // Switches leave nothing to parse, and the parser takes a while to load.
+      return hasValues ? parseFlags(spelled, [...names]) : new Map([...names].map((name) => [name, ['true']]));
+    },
+  };
+}
+
+function parseFlags(spelled: string[], names: string[]): Flags {
   const configuration = { 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false };
-  const parsed = yargsParser.default(spelled, { string: [...names], configuration });
-  return { flags: new Map([...names].map((name) => [name, [parsed[name]].flat()])), words, incomplete };
+  const parsed = yargsParser.default(spelled, { string: names, configuration });
+  return new Map(names.map((name) => [name, [parsed[name]].flat()]));
 }
 
 /** The words of a command that takes no arguments by name: without `--`, and with no flag left among them. */

@@ -34,9 +34,9 @@ async function findCommand(argv: readonly string[]): Promise<CommandLine> {
 }
 
 /** In a shell, the schema and the connection are settled. */
-function refuseSessionFlags(flags: Flags): void {
+function refuseSessionFlags(names: ReadonlySet<string>): void {
   const isSettled = (name: string): boolean => name in SETTINGS || name in selectorOptions;
-  const settled = [...flags.keys()].find((name) => isSettled(name) && name !== 'timeout' && !(name in outputOptions));
+  const settled = [...names].find((name) => isSettled(name) && name !== 'timeout' && !(name in outputOptions));
   if (settled === undefined) return;
   throw new RpccError('usage', `--${settled} cannot change inside the shell`, { hint: 'Pass it to rpcc shell.' });
 }
@@ -54,13 +54,13 @@ function invocationOf(
 
   function yieldFlags(parameters: readonly Field[]): readonly string[] {
     const kept = withoutYielded(table, parameters);
-    const { flags, words, incomplete } = splitLine(argv, kept);
-    for (const name of splitLine(argv, table).flags.keys()) if (!flags.has(name)) settings.dropFlag(name);
-    if (settings !== session.project.settings) refuseSessionFlags(flags);
+    const { names, words, incomplete } = splitLine(argv, kept);
+    for (const name of splitLine(argv, table).names) if (!names.has(name)) settings.dropFlag(name);
+    if (settings !== session.project.settings) refuseSessionFlags(names);
     if (incomplete) throw incomplete;
-    if (flags.has('version'))
+    if (names.has('version'))
       throw new RpccError('usage', '--version goes with no command', { hint: 'Run rpcc --version.' });
-    settings.read(kept);
+    settings.check(kept);
     return withoutName(words);
   }
 

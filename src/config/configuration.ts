@@ -27,6 +27,20 @@ function entryFrom(option: Option, texts: readonly string[], origin: string): En
 
 const variableOf = (name: string): string => `RPCC_${name.toUpperCase().replaceAll('-', '_')}`;
 
+const thrower = (error: Error) => (): never => {
+  throw error;
+};
+
+/** The variables that hold a setting, by the setting's name. */
+function variablesIn(env: Environment): Map<string, string> {
+  const names = Object.keys(env).flatMap(
+    (key) => /^RPCC_(.+)/i.exec(key)?.[1]?.toLowerCase().replaceAll('_', '-') ?? [],
+  );
+  const known = names.filter((name) => Object.hasOwn(SETTINGS, name) || Object.hasOwn(selectorOptions, name));
+  const pairs = known.map((name) => [name, env[variableOf(name)] ?? ''] as const);
+  return new Map(pairs.filter(([, text]) => text !== ''));
+}
+
 /** `--demo` and `--config` are flags, so no variable may put another config in their place, or a real device in the demo's. */
 function withoutOutranked(env: Environment, flags: Flags): Environment {
   const isDemo = parseBool(flags.get('demo')?.at(-1)) === true;
@@ -42,11 +56,13 @@ export class Configuration implements Settings {
   readonly file: ConfigFile | undefined;
   readonly env: Environment;
   private readonly flags: Map<string, readonly string[]>;
+  private readonly variables: ReadonlyMap<string, string>;
   private readonly layers: readonly Layer[];
 
   constructor(flags: Flags, env: Environment, file?: ConfigFile) {
     this.flags = new Map(flags);
     this.env = env;
+    this.variables = variablesIn(env);
     this.file = file;
     const [profile] = (this.given('profile', selectorOptions.profile)?.value as string[] | undefined) ?? [];
     this.layers = [...(profile === undefined ? [] : [this.profileLayer(profile)]), ...(file ? [file.settings] : [])];
@@ -75,15 +91,20 @@ export class Configuration implements Settings {
 
   read<T extends OptionTable>(table: T): OptionValues<T> {
     const values: Record<string, unknown> = Object.create(null);
-    for (const [name, option] of Object.entries(table)) {
-      const { value = option.default ?? (option.many ? [] : undefined), refusal } = this.entry(name, option) ?? {};
-      const refuse = (): never => {
-        throw refusal;
-      };
-      if (refusal) Object.defineProperty(values, name, { get: refuse });
-      else values[name] = value;
+    for (const name in table) {
+      const option = table[name] as Option;
+      const entry = this.entry(name, option);
+      if (entry?.refusal) Object.defineProperty(values, name, { get: thrower(entry.refusal) });
+      else values[name] = entry?.value ?? option.default ?? (option.many ? [] : undefined);
     }
     return values as OptionValues<T>;
+  }
+
+  /** Throws for a flag or variable that does not fit its option, even if nothing is going to read it. */
+  check(table: OptionTable): void {
+    for (const name of [...this.flags.keys(), ...this.variables.keys()]) {
+      if (Object.hasOwn(table, name)) this.given(name, table[name] as Option);
+    }
   }
 
   /** A setting with its origin; undefined if it has only its default. */
@@ -118,8 +139,7 @@ export class Configuration implements Settings {
   private given(name: string, option: Option): Entry | undefined {
     const texts = this.flags.get(name);
     if (texts) return entryFrom(option, texts, `--${name}`);
-    const isGlobal = Object.hasOwn(SETTINGS, name) || Object.hasOwn(selectorOptions, name);
-    const text = isGlobal ? this.env[variableOf(name)] : undefined;
+    const text = this.variables.get(name);
     return text ? entryFrom(option, [text], variableOf(name)) : undefined;
   }
 
