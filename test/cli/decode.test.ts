@@ -36,7 +36,7 @@ describe('frames', () => {
   });
 
   test('come from a pipe as it arrives, also behind a false start', async () => {
-    const run = startCli(`decode ${MATH} --json --input raw`.split(' '));
+    const run = startCli(`decode ${MATH} --json --input raw`);
     run.stdin.write(bytes(ADD));
     await run.until(/request/);
     run.stdin.write(bytes(`f00000${SUM}`));

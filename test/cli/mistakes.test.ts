@@ -51,7 +51,7 @@ test.each([
   ['--resync', '--demo math add 1 2 --resync'],
 ])('Ctrl-C ends %s on a silent device', async (_, words) => {
   const device = await scriptedDevice('tcp', (line) => line.read(3));
-  const { interrupt, done } = startCli(`--url ${device.url} --timeout 0 ${words}`.split(' '), { cwd: tempFolder() });
+  const { interrupt, done } = startCli(`--url ${device.url} --timeout 0 ${words}`, { cwd: tempFolder() });
   await device.finished;
   interrupt();
   expect(await done).toEqual({ status: 130, stdout: '', stderr: '' });

@@ -18,7 +18,7 @@ const SUM = Buffer.from(bytes('0600000a000000'));
 const sides = ({ stdout }) => jsonLines(stdout).map(({ from, kind }) => `${from} ${kind}`);
 
 async function sniff(words) {
-  const run = startCli(`sniff ${words}`.split(' '));
+  const run = startCli(`sniff ${words}`);
   const stop = () => {
     run.interrupt();
     return run.done;

@@ -23,7 +23,7 @@ test('--repeat stops at the first failure, with its status', async () => {
 });
 
 test('--every goes on until Ctrl-C', async () => {
-  const run = startCli('--demo math add 1 2 --every 1ms'.split(' '));
+  const run = startCli('--demo math add 1 2 --every 1ms');
   await run.until(/\[#4\]/);
   run.interrupt();
   expect(await run.done).toMatchObject({ status: 0, stderr: expect.stringContaining('latency') });

@@ -70,7 +70,7 @@ test('Ctrl-C sends the stop frame, and is the usual end of a stream', async () =
     await line.write('0a0102 64000000 0000ac41');
     await line.expect('03010200');
   });
-  const run = startCli(`--demo --url ${device.url} --no-version-check --timeout 0 --json sensor samples`.split(' '));
+  const run = startCli(`--demo --url ${device.url} --no-version-check --timeout 0 --json sensor samples`);
   await run.until(/celsius/);
   run.interrupt();
   expect(await run.done).toEqual({ status: 0, stdout: '{"millis":100,"celsius":21.5}\n', stderr: '' });
@@ -84,8 +84,7 @@ test('a device with another definition is called all the same, after a warning t
     await line.write(Buffer.from('\x11\xff\x020.9\0abcd\x001.0.0\0', 'latin1'));
     await line.write(replyTo(await line.read(11)));
   });
-  const { status, stdout, stderr } = await startCli(`--demo --url ${device.url} --timeout 20s math add 3 0`.split(' '))
-    .done;
+  const { status, stdout, stderr } = await startCli(`--demo --url ${device.url} --timeout 20s math add 3 0`).done;
   expect({ status, stdout }).toEqual({ status: 0, stdout: 'sum: 3 (0x3)\n' });
   expect(stderr).toMatch(/^warning: .*0\.9.*1\.4\.0/s);
   expect(stderr).toContain('abcd');

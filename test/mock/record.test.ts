@@ -4,7 +4,7 @@ import { jsonLines, tempFolder } from '../support/rpcc.ts';
 
 test.each(['tcp', 'ws'])('the mock records all of its clients over %s', async (scheme) => {
   const cwd = tempFolder();
-  const mock = startCli(`--demo mock --listen ${scheme}://:0 --record run.pcapng`.split(' '), { cwd });
+  const mock = startCli(`--demo mock --listen ${scheme}://:0 --record run.pcapng`, { cwd });
   const [url] = await mock.until(/^\S+(?=\n)/);
   for (const a of [1, 2]) await cli(`--demo --url ${url} --no-version-check math add ${a} 7`, { cwd });
   mock.interrupt();

@@ -7,7 +7,7 @@ export const SENSORS = '--schema fixtures/protobuf/sensor.proto';
 
 /** Runs `rpcc mock` for one test. `call` runs a command line against it. */
 export async function startMock(schema, listen, flags = '') {
-  const mock = startCli(`${schema} mock --listen ${listen} ${flags}`.trim().split(' '));
+  const mock = startCli(`${schema} mock --listen ${listen} ${flags}`);
   onTestFinished(async () => {
     mock.interrupt();
     await mock.done;

@@ -92,7 +92,7 @@ test('profiles run at once, and are reported in their order', async () => {
 
 test('Ctrl-C is no pass, and leaves a whole report', async () => {
   const cwd = tempFolder({ 't.yaml': `${ADDING}- sleep: 1h\n- call: led get` });
-  const run = startCli(`${DEVICE} test t.yaml --junit r.xml`.split(' '), { cwd });
+  const run = startCli(`${DEVICE} test t.yaml --junit r.xml`, { cwd });
   await run.until(/✓/);
   run.interrupt();
   expect((await run.done).status).toBe(130);

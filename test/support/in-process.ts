@@ -5,6 +5,12 @@ import { Interrupted } from '../../src/cli/terminal.ts';
 import { PLAIN } from '../../src/render/style.ts';
 import { ROOT } from './rpcc.ts';
 
+/** Splits at spaces, except those in the checkout's own path. */
+function wordsOf(line) {
+  const words = line.replaceAll(ROOT, '\0root').split(' ').filter(Boolean);
+  return words.map((word) => word.replaceAll('\0root', ROOT));
+}
+
 /**
  * Starts a command line in this process, which is many times quicker than starting the built command.
  * `output` grows as it prints, `until` waits for text, `interrupt` presses Ctrl-C, and `done` is its end.
@@ -34,7 +40,10 @@ export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_
     input: () => stdin,
     signal: controller.signal,
   };
-  const done = run(words, terminal).then((status) => ({ ...output, status }));
+  const done = run(typeof words === 'string' ? wordsOf(words) : words, terminal).then((status) => ({
+    ...output,
+    status,
+  }));
 
   async function until(pattern, name = 'stdout') {
     while (!pattern.test(output[name])) {
@@ -51,7 +60,7 @@ export function startCli(words, { cwd = ROOT, env = {}, width = Number.POSITIVE_
 
 /** Runs a command line in this process to its end, and gives `{status, stdout, stderr}`. Text is split at spaces. */
 export function cli(words, { input = '', ...options } = {}) {
-  const { stdin, done } = startCli(typeof words === 'string' ? words.split(' ').filter(Boolean) : words, options);
+  const { stdin, done } = startCli(words, options);
   stdin.end(input);
   return done;
 }

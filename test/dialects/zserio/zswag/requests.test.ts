@@ -126,7 +126,7 @@ test('every method answers through the mock, with empty arrays and without crede
 });
 
 test('the mock refuses a malformed request and an unknown path with their statuses', async () => {
-  const mock = startCli(`${FLAGS} mock --listen http://127.0.0.1:0`.split(' '));
+  const mock = startCli(`${FLAGS} mock --listen http://127.0.0.1:0`);
   onTestFinished(() => mock.interrupt());
   const [url] = await mock.until(/http:\/\/[\d.:]+/);
   const replies = await Promise.all(
