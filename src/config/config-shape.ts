@@ -25,12 +25,11 @@ function optionShape(option: Option): Shape {
   return { description: option.describe, ...(option.many ? (several as Shape) : one) };
 }
 
-/** The JSON Schema of a config. With `names`, only those settings are described, which validates faster. */
-export function configShape(names: readonly string[] = Object.keys(SETTINGS)): Shape {
-  const settings = (): Record<string, Shape> =>
-    Object.fromEntries(names.map((name) => [name, optionShape(SETTINGS[name] as Option)]));
-  const profile: Shape = { type: 'object', properties: settings(), additionalProperties: false };
-  const references = names.map((name) => [name, { $ref: `#/definitions/profile/properties/${name}` }]);
+/** The JSON Schema of a config. */
+export function configShape(): Shape {
+  const settings = Object.fromEntries(Object.entries(SETTINGS).map(([name, option]) => [name, optionShape(option)]));
+  const profile: Shape = { type: 'object', properties: settings, additionalProperties: false };
+  const references = Object.keys(SETTINGS).map((name) => [name, { $ref: `#/definitions/profile/properties/${name}` }]);
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     description: 'Settings of rpcc. Keys are the names of flags, and paths are relative to this file.',

@@ -119,11 +119,7 @@ export class Configuration implements Settings {
 
   /** 0 for a flag, and more for each source that gives way to the one before. */
   rankOf(name: string): number {
-    const sources = [
-      this.flags.has(name),
-      Boolean(this.env[variableOf(name)]),
-      ...this.layers.map((layer) => layer.has(name)),
-    ];
+    const sources = [this.flags.has(name), this.variables.has(name), ...this.layers.map((layer) => layer.has(name))];
     return [...sources, true].indexOf(true);
   }
 

@@ -1,4 +1,6 @@
 import type { RpccError } from '../model/errors.ts';
+import { positionOf } from '../model/source.ts';
+import type { YamlNode } from '../syntax/yaml.ts';
 import type { SettingValue } from './option-value.ts';
 
 /** One setting, from one place. */
@@ -9,6 +11,8 @@ export interface Entry {
   /** Thrown when something wants to use the setting. Commands that do not need it still work. */
   readonly refusal?: RpccError | undefined;
 }
+
+export const originOf = ({ location }: YamlNode): string => `${location.source.path}:${positionOf(location).line}`;
 
 export type Layer = ReadonlyMap<string, Entry>;
 

@@ -1,14 +1,13 @@
 import { existsSync } from 'node:fs';
 import { RpccError, ValueError } from '../model/errors.ts';
 import type { Option } from '../model/options.ts';
-import { positionOf } from '../model/source.ts';
 import { getField } from '../model/value.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
 import { entriesOf, entryOf, isNull, type YamlNode, type YamlScalar } from '../syntax/yaml.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { parseBool } from '../values/scalars.ts';
-import type { Entry, Layer } from './layer.ts';
+import { type Entry, type Layer, originOf } from './layer.ts';
 import { parseOptionValue } from './option-value.ts';
 import { SETTINGS } from './options.ts';
 import { besideFile } from './paths.ts';
@@ -59,8 +58,6 @@ const PYSERIAL_KEYS: Readonly<Record<string, Translate>> = {
 export function isLrpccConfig(root: YamlNode): boolean {
   return entryOf(root, 'transport_type') !== undefined;
 }
-
-const originOf = ({ location }: YamlNode): string => `${location.source.path}:${positionOf(location).line}`;
 
 function translateAll(
   node: YamlNode,

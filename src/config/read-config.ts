@@ -2,7 +2,6 @@ import { basename } from 'node:path';
 import { RpccError, ValueError } from '../model/errors.ts';
 import { DEFAULT_LIMITS } from '../model/limits.ts';
 import type { Option } from '../model/options.ts';
-import { positionOf } from '../model/source.ts';
 import { getField } from '../model/value.ts';
 import { checkShape, isScalarOf } from '../syntax/check-shape.ts';
 import { Diagnostics } from '../syntax/diagnostics.ts';
@@ -17,7 +16,7 @@ import {
   type YamlScalar,
 } from '../syntax/yaml.ts';
 import { configShape, valueShape } from './config-shape.ts';
-import type { ConfigFile, Entry, Layer } from './layer.ts';
+import { type ConfigFile, type Entry, type Layer, originOf } from './layer.ts';
 import { isLrpccConfig, readLrpccSettings } from './lrpcc-config.ts';
 import { parseOptionValue, type SettingValue } from './option-value.ts';
 import { SETTINGS } from './options.ts';
@@ -45,7 +44,7 @@ function readLayer(node: YamlNode, isTrusted: boolean, diagnostics: Diagnostics)
     const scalars = (value.kind === 'list' ? value.items : [value]) as YamlScalar[];
     const values = scalars.map((scalar) => readValue(option, scalar, diagnostics));
     const { path } = key.location.source;
-    const origin = `${path}:${positionOf(key.location).line}`;
+    const origin = originOf(key);
     const runsCode = option.runsCode || (option.kind === 'location' && /^\s*exec:/i.test(String(values[0])));
     const refusal =
       runsCode && !isTrusted
@@ -71,15 +70,6 @@ function isPlainlyValid(node: YamlNode, isRoot: boolean): boolean {
   return node.kind === 'map' && node.entries.every(isValid);
 }
 
-function validate(root: YamlNode, profiles: readonly YamlEntry[], diagnostics: Diagnostics): void {
-  const keys = [root, ...profiles.map(({ value }) => value)].flatMap(entriesOf).map(({ key }) => key.text);
-  const used = [...new Set(keys)].filter((name) => name !== 'profiles');
-  // A key that is no setting needs all of them, for the suggestion.
-  const areKnown = used.every((name) => Object.hasOwn(SETTINGS, name));
-  if (!isPlainlyValid(root, true)) checkShape(root, configShape(areKnown ? used : undefined), diagnostics);
-  diagnostics.throwIfErrors();
-}
-
 /** Reads a config of rpcc's or of lrpcc's. Only one that the user named is trusted to run code. */
 export function readConfig(path: string, isTrusted: boolean, warn: Warn): ConfigFile {
   const diagnostics = new Diagnostics(warn);
@@ -91,8 +81,9 @@ export function readConfig(path: string, isTrusted: boolean, warn: Warn): Config
   if (isForLrpcc || isLrpccConfig(root)) {
     return { path, settings: readLrpccSettings(root, diagnostics), profiles: new Map() };
   }
+  if (!isPlainlyValid(root, true)) checkShape(root, configShape(), diagnostics);
+  diagnostics.throwIfErrors();
   const profileEntries = entriesOf(entryOf(root, 'profiles'));
-  validate(root, profileEntries, diagnostics);
   const settings = readLayer(root, isTrusted, diagnostics);
   const profiles = new Map(
     profileEntries.map(({ key, value }) => [key.text, readLayer(value, isTrusted, diagnostics)]),

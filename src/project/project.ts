@@ -80,8 +80,7 @@ export class Project {
     return {
       settings: this.settings,
       limits: this.settings.read(limitOptions),
-      outranks: (name, url) =>
-        url === this.settings.entry('url')?.value && this.settings.rankOf(name) < this.settings.rankOf('url'),
+      outranks: (name, url) => url === this.settings.url && this.settings.rankOf(name) < this.settings.rankOf('url'),
       defaultPort: protocol?.kind === 'stream' ? protocol.defaultPort : undefined,
       warn: (message) => this.warn({ severity: 'warning', message }),
     };
