@@ -15,7 +15,7 @@ const TAKEN_FOR_REPLY = 'the line has echoed before, and this reply is a copy of
 type Found = Extract<Reading, { status: 'message' }>;
 type Sender = Pick<Message, 'fn' | 'id'>;
 
-const isNamed = ({ fn, id }: Sender): boolean => fn !== undefined || id !== undefined;
+export const isNamed = ({ fn, id }: Sender): boolean => fn !== undefined || id !== undefined;
 
 export interface Damage extends Sender {
   readonly error: Extract<Reading, { status: 'damaged' }>['error'];

@@ -3,6 +3,7 @@ import { DeviceError, RpccError } from '../model/errors.ts';
 import type { Message } from '../model/message.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
+import { LONGEST_DURATION } from '../text/duration.ts';
 import { endsCall } from '../wire/open-calls.ts';
 import { Deadline } from './deadline.ts';
 import type { Exchange } from './exchange.ts';
@@ -262,7 +263,7 @@ export class StreamClient implements Client {
     sending?.then(sent, (error: unknown) => exchange.fail(error));
     for (;;) {
       const message = isSending
-        ? await exchange.next(new Deadline(0).remaining, signal)
+        ? await exchange.next(LONGEST_DURATION, signal)
         : await this.board.next(exchange, deadline, signal);
       if (message) {
         const isLast = endsCall(message);

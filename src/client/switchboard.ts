@@ -8,7 +8,7 @@ import type { Deadline } from './deadline.ts';
 import { Exchange } from './exchange.ts';
 import { damageError, lossError, silenceError } from './failures.ts';
 import type { Line, LineListener } from './line.ts';
-import { type Damage, Receiver, type ReceiverOwner } from './receiver.ts';
+import { type Damage, isNamed, Receiver, type ReceiverOwner } from './receiver.ts';
 import { showBytes } from './stray-bytes.ts';
 
 /** Past this many messages that a caller has not taken, the line is read no further. */
@@ -131,8 +131,7 @@ export class Switchboard implements LineListener, ReceiverOwner {
 
   damaged(damage: Damage, sure: boolean): void {
     const exchange = this.exchangeOf(damage);
-    const isNamed = damage.fn !== undefined || damage.id !== undefined;
-    if (exchange && sure && isNamed) {
+    if (exchange && sure && isNamed(damage)) {
       this.receiver.reset(false);
       exchange.fail(damageError(exchange.request, damage));
       return;

@@ -1,7 +1,7 @@
 import { RpccError } from '../model/errors.ts';
 import { allFunctions, type NamedType, type RpcFunction, type Schema } from '../model/schema.ts';
 import { quote } from '../text/escape.ts';
-import { suggest } from '../text/suggest.ts';
+import { closest, suggest } from '../text/suggest.ts';
 import { listOf } from '../text/wording.ts';
 
 /** Where some words lead. */
@@ -37,10 +37,10 @@ function pick(word: string, names: readonly string[], what: string, others: read
   if (name !== undefined && rivals.length === 0) return name;
   if (name !== undefined) throw new RpccError('usage', `${quote(word)} could be ${listOf([name, ...rivals])}`);
   const candidates = names.map((one) => (names.length > 500 ? one : shortName(one, names)));
-  const near = suggest(word, [...candidates, ...others]);
-  throw new RpccError('usage', `${what} ${quote(word)}`, {
-    hint: near?.startsWith('Did') ? near : (suggest(word, candidates) ?? 'The schema declares none; see rpcc list.'),
-  });
+  const all = [...candidates, ...others];
+  // A near miss may be a command, but the list of what there is holds only the schema's names.
+  const hint = suggest(word, closest(word, all) === undefined ? candidates : all);
+  throw new RpccError('usage', `${what} ${quote(word)}`, { hint: hint ?? 'The schema declares none; see rpcc list.' });
 }
 
 /** Follows words down to a function, or as far as they go. `commands` are offered too if the first word is wrong. */
