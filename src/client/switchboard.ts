@@ -86,10 +86,10 @@ export class Switchboard implements LineListener, ReceiverOwner {
   }
 
   data(chunk: Uint8Array): void {
-    this.options.observer.bytes?.('device', chunk);
     if (this.heardLength < MOST_BYTES_KEPT) this.heard.push(chunk);
     this.heardLength += chunk.length;
     try {
+      this.options.observer.bytes?.('device', chunk);
       this.receiver.push(chunk, this.options.packetsDelimit && this.line.packets);
     } catch (error) {
       // An observer failed, such as a recording on a full disk.

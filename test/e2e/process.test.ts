@@ -1,5 +1,6 @@
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { closeSync, existsSync, openSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { BARE_ENV, LAUNCHER, rpcc, startRpcc, tempFolder } from '../support/rpcc.ts';
 import { scriptedDevice } from '../support/scripted-device.ts';
@@ -50,4 +51,16 @@ test('a device with an embedded definition needs nothing but its URL', async () 
   const [url] = await startRpcc(['--demo', 'mock', '--listen', 'tcp://:0']).until(/^tcp:\S+(?=\n)/);
   const result = await rpcc(['--url', url, 'math', 'add', '3', '7'], { cwd: tempFolder() });
   expect(result).toMatchObject({ status: 0, stdout: 'sum: 10 (0xa)\n', stderr: '' });
+});
+
+test('a recording that runs out of room is an error, and still stops the stream', async () => {
+  const device = await scriptedDevice('tcp', async (line) => {
+    await line.expect('03010201');
+    await line.write('0a0102 64000000 0000ac41'.repeat(200));
+  });
+  const words = `--demo --url ${device.url} --no-version-check --timeout 0 sensor samples --record r.pcapng`.split(' ');
+  const script = ['-c', 'ulimit -f 1 && exec "$0" "$@"', process.execPath, LAUNCHER, ...words];
+  const failure = await promisify(execFile)('sh', script, { cwd: tempFolder(), env: BARE_ENV }).catch((error) => error);
+  expect(failure).toMatchObject({ code: 2, stderr: expect.stringContaining('cannot write r.pcapng') });
+  await expect.poll(() => device.received).toBe('0301020103010200');
 });
