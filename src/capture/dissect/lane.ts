@@ -94,7 +94,7 @@ export class Lane {
   take(length: number): Place {
     const { queue, from, connection } = this;
     const mark = this.markOf(queue.start);
-    const position = queue.origin + queue.start;
+    const { position } = queue;
     queue.start += length;
     this.passed = Math.max(0, this.passed - length);
     while (this.firstMark < this.marks.length - 1 && (this.marks[this.firstMark] as Mark).end <= position + length) {

@@ -1,4 +1,5 @@
 import type { Side } from '../../model/message.ts';
+import { toHex } from '../../text/hex.ts';
 import { count } from '../../text/wording.ts';
 import type { Output } from '../dumps/output.ts';
 import { type Endpoint, formatEndpoint, type Segment, TCP_FLAG } from './network.ts';
@@ -111,7 +112,7 @@ export class Conversation {
     // Without a handshake, the ports tell who the client is, or else it is the one that speaks first.
     const isAnswer = source.port < FIRST_EPHEMERAL_PORT && destination.port >= FIRST_EPHEMERAL_PORT;
     this.client ??= isAnswer ? destination : source;
-    if (this.connection === undefined && TLS_HANDSHAKE.test(Buffer.from(bytes.subarray(0, 6)).toString('hex'))) {
+    if (this.connection === undefined && TLS_HANDSHAKE.test(toHex(bytes.subarray(0, 6)))) {
       output.warn('tls', `the connection to ${formatEndpoint(destination)} is TLS, whose bytes are encrypted`);
     }
     this.connection ??= this.capture.nextConnection();
