@@ -19,6 +19,7 @@ const LEAST_DETAIL_WIDTH = 20;
 
 const hexOffset = ({ offset }: Place): string => offset.toString(16).padStart(4, '0');
 const damageWord = ({ error }: Damage): string => (error.incomplete ? 'cut short' : 'damaged');
+const junkKind = ({ place, damage }: JunkFrame): string => (damage ? damageWord(damage) : count(place.length, 'byte'));
 const junkTitle = ({ damage }: JunkFrame): string => (damage?.fn ? escapeText(functionLabel(damage.fn)) : 'junk');
 const junkArrow = ({ place, damage }: JunkFrame): string => arrowOf(place.from ?? (damage?.fn && damage.from));
 
@@ -118,8 +119,7 @@ export function formatFrameLine(frame: Frame, view: View, titleWidth: number): s
   const where = `${time}${hexOffset(place).padStart(6, '0')}${place.connection ? ` #${place.connection}` : ''}`;
   const title = message ? `${arrowOf(message.from)} ${titleOf(message)}` : `${junkArrow(frame)} ${junkTitle(frame)}`;
   const paint = !message ? style.warn : message.kind === 'error' ? style.bad : style.name;
-  const junkKind = !message && (frame.damage ? damageWord(frame.damage) : count(place.length, 'byte'));
-  const kind = message ? kindOf(message) + (frame.alternative ? '?' : '') : junkKind || '';
+  const kind = message ? kindOf(message) + (frame.alternative ? '?' : '') : junkKind(frame);
   const latency = message && latencyOf(frame);
   const after = latency === undefined ? '' : `  ${style.dim(`(${formatDuration(latency * 1000)})`)}`;
   const start = `${style.dim(where)}  ${padEnd(paint(title), titleWidth + 2)}  ${padEnd(style.dim(kind), 9)}`;
