@@ -5,7 +5,7 @@ import { quote } from '../../text/escape.ts';
 import { webOptions } from '../options.ts';
 import { unescapeUrl } from '../url.ts';
 
-const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** These describe one connection, not the message, so each hop writes its own. */
 export const HOP_HEADERS = ['connection', 'keep-alive', 'transfer-encoding', 'content-length', 'expect', 'upgrade'];
@@ -23,7 +23,7 @@ export function pairHeaders(raw: readonly string[]): HttpHeaders {
 export function groupHeaders(headers: HttpHeaders): Record<string, string | string[]> {
   const groups: Record<string, string | string[]> = Object.create(null);
   for (const [name, text] of headers) {
-    if (!NAME.test(name)) throw new RpccError('usage', `${quote(name)} cannot be the name of a header`);
+    if (!HEADER_NAME.test(name)) throw new RpccError('usage', `${quote(name)} cannot be the name of a header`);
     if (/[\0-\x08\n-\x1f\x7f]/.test(text)) {
       throw new RpccError('usage', `the header ${name} holds a line end or another control character`);
     }
@@ -38,7 +38,7 @@ export function groupHeaders(headers: HttpHeaders): Record<string, string | stri
 export function configuredHeaders(settings: Settings): HttpHeaders {
   return settings.read(webOptions).header.map((line, index) => {
     const name = line.slice(0, Math.max(0, line.indexOf(':'))).trim();
-    if (NAME.test(name)) return [name.toLowerCase(), line.slice(line.indexOf(':') + 1).trim()];
+    if (HEADER_NAME.test(name)) return [name.toLowerCase(), line.slice(line.indexOf(':') + 1).trim()];
     throw new RpccError('usage', `--header number ${index + 1} does not start with a name and a colon`, {
       hint: "Write it as --header 'Name: value', with the quotes.",
     });

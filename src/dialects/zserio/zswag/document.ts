@@ -1,6 +1,7 @@
 import { entryOf, type YamlNode, type YamlScalar } from '../../../syntax/yaml.ts';
 import { quote } from '../../../text/escape.ts';
 import { suggest } from '../../../text/suggest.ts';
+import { HEADER_NAME } from '../../../transports/http/headers.ts';
 import type { Nodes } from './nodes.ts';
 import { readSchemes, readSecurity, type Schemes, type Security } from './schemes.ts';
 
@@ -11,7 +12,6 @@ const PART = 'x-zserio-request-part';
 const VERBS = ['get', 'post', 'put', 'patch', 'delete'];
 const FORMATS = ['string', 'byte', 'base64', 'base64url', 'hex', 'binary'] as const;
 const STYLES = { path: ['simple', 'label', 'matrix'], query: ['form'], header: ['form', 'simple'] } as const;
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 export type Format = (typeof FORMATS)[number];
 
