@@ -45,11 +45,15 @@ export function configuredHeaders(settings: Settings): HttpHeaders {
   });
 }
 
+/** The value of a header that logs in, to a server or to a proxy. */
+export function basicAuth(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}
+
 /** Adds the URL's `user:password`, unless a header already says who calls. */
 export function withBasicAuth(headers: HttpHeaders, { username, password }: URL): HttpHeaders {
   if (!(username || password) || headerValue(headers, 'authorization') !== undefined) return headers;
-  const pair = Buffer.from(`${unescapeUrl(username)}:${unescapeUrl(password)}`);
-  return [...headers, ['authorization', `Basic ${pair.toString('base64')}`]];
+  return [...headers, ['authorization', basicAuth(unescapeUrl(username), unescapeUrl(password))]];
 }
 
 export function withoutUser(url: URL): URL {

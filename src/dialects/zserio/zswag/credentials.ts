@@ -7,11 +7,11 @@ import {
   type HttpResponse,
   headerValue,
 } from '../../../model/http.ts';
-import { configuredHeaders, withBasicAuth, without } from '../../../transports/http/headers.ts';
+import { basicAuth, configuredHeaders, withBasicAuth, without } from '../../../transports/http/headers.ts';
 import { type HttpSettings, httpSettings } from './http-settings.ts';
 import type { KeyScheme, OAuthScheme, Scheme, Security } from './schemes.ts';
 import { escapeUtf8, type Pair, withQuery } from './styles.ts';
-import { basicHeader, type Grant, Tokens } from './tokens.ts';
+import { type Grant, Tokens } from './tokens.ts';
 
 /** What a scheme adds to a request: nothing if it has that already, the API key, or a token. */
 type Means = 'present' | KeyScheme | Grant;
@@ -35,7 +35,7 @@ function grantFor(scheme: OAuthScheme, { oauth }: HttpSettings, base: URL): Gran
 function withProxy(request: HttpRequest, { proxy }: HttpSettings): HttpRequest {
   if (!proxy) return request;
   const { host, port, login } = proxy;
-  return { ...request, proxy: { host, port, authorization: login && basicHeader(login)[1] } };
+  return { ...request, proxy: { host, port, authorization: login && basicAuth(login.user, login.password) } };
 }
 
 /** All that the settings give counts as secret. */
@@ -43,7 +43,9 @@ function withSettings(request: HttpRequest, { headers, query, cookies, login }: 
   const jar = cookies.toSorted(([a], [b]) => (a < b ? -1 : 1)).map((cookie) => cookie.join('='));
   const added = [...headers];
   if (jar.length > 0) added.push(['cookie', jar.join('; ')]);
-  if (login && headerValue(headers, 'authorization') === undefined) added.push(basicHeader(login));
+  if (login && headerValue(headers, 'authorization') === undefined) {
+    added.push(['authorization', basicAuth(login.user, login.password)]);
+  }
   return {
     ...request,
     url: withQuery(

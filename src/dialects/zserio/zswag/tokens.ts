@@ -4,9 +4,10 @@ import { isSuccess } from '../../../model/http.ts';
 import type { Limits } from '../../../model/limits.ts';
 import { isFields } from '../../../model/value.ts';
 import { quote } from '../../../text/escape.ts';
+import { basicAuth } from '../../../transports/http/headers.ts';
 import { isHttpUrl, redactUrl } from '../../../transports/url.ts';
 import { collectBody } from '../../../wire/http-reply.ts';
-import type { Login, OAuthSettings } from './http-settings.ts';
+import type { OAuthSettings } from './http-settings.ts';
 import { escapeUtf8, type Pair } from './styles.ts';
 
 /** All that a token depends on. */
@@ -26,10 +27,6 @@ const USUAL_LIFETIME = 3600;
 /** Seconds before its end at which a token is dropped, so that it does not expire on the way. */
 const MARGIN = 30;
 const USUAL_NONCE_LENGTH = 16;
-
-export function basicHeader({ user, password }: Login): Pair {
-  return ['authorization', `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`];
-}
 
 /** RFC 5849 with HMAC-SHA256, and no token secret. */
 async function signedHeader(grant: Grant, url: URL, form: readonly Pair[]): Promise<Pair> {
@@ -61,9 +58,7 @@ async function tokenRequest(grant: Grant, target: string, fields: readonly Pair[
   const form: Pair[] = clientSecret ? [...fields] : [...fields, ['client_id', clientId]];
   const headers: Pair[] = [['content-type', 'application/x-www-form-urlencoded']];
   if (clientSecret) {
-    headers.push(
-      signs ? await signedHeader(grant, url, form) : basicHeader({ user: clientId, password: clientSecret }),
-    );
+    headers.push(signs ? await signedHeader(grant, url, form) : ['authorization', basicAuth(clientId, clientSecret)]);
   }
   const body = Buffer.from(form.map((pair) => pair.map(escapeUtf8).join('=')).join('&'));
   return { method: 'POST', url, headers, body };
