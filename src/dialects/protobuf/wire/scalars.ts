@@ -1,6 +1,6 @@
 import type { ByteReader } from '../../../layout/byte-reader.ts';
 import type { ByteWriter } from '../../../layout/byte-writer.ts';
-import { fixedInt, VARINT } from '../../../layout/int-forms.ts';
+import { fixedInt, unfold, VARINT, ZIGZAG } from '../../../layout/int-forms.ts';
 import { ValueError } from '../../../model/errors.ts';
 import { type EnumType, type IntType, intType, type Type } from '../../../model/type.ts';
 import { type Int, toInt, type Value } from '../../../model/value.ts';
@@ -54,14 +54,13 @@ function varint(name: string, bits: number, signed: boolean): Scalar {
 }
 
 function zigzag(name: string, bits: number): Scalar {
-  const read = (reader: ByteReader): Int => {
-    const folded = BigInt.asUintN(bits, BigInt(readVarint(reader)));
-    return toInt((folded >> 1n) ^ -(folded & 1n));
-  };
-  return numeric(intType(name, bits, true, 'zigzag'), WireType.varint, read, (writer, value) => {
-    const wide = BigInt(value as Int);
-    VARINT.write(writer, toInt((wide << 1n) ^ (wide >> 63n)));
-  });
+  const folded = varint(name, bits, false);
+  return numeric(
+    intType(name, bits, true, 'zigzag'),
+    WireType.varint,
+    (reader) => unfold(folded.read(reader) as Int),
+    (writer, value) => ZIGZAG.write(writer, value as Int),
+  );
 }
 
 function fixed(name: string, bits: number, signed: boolean): Scalar {
