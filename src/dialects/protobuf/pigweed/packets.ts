@@ -36,6 +36,8 @@ export class Packets {
   private readonly channel: number;
   private readonly codec: Codec;
   private readonly functions: ReadonlyMap<string, RpcFunction>;
+  /** For the packets of each function, by the type of their payload. */
+  private readonly packetCodecs = new Map<RpcFunction, Map<Type | undefined, Codec>>();
 
   constructor(schema: Schema, items: ReadonlyMap<Type, Item>, limits: Limits, channel: number) {
     this.schema = schema;
@@ -79,8 +81,7 @@ export class Packets {
       if (!fn) throw this.unknownFunction(packet, start);
       const head = headOf(type, fn, packet.status);
       const payloadType = head.fault || head.signal ? undefined : from === 'client' ? fn.params : fn.returns;
-      const payload = payloadType && this.items.get(payloadType);
-      const whole = createCodec(packetFor(fn, payload), this.limits).decode(bytes, start, end, spans).value as Packet;
+      const whole = this.packetCodec(fn, payloadType).decode(bytes, start, end, spans).value as Packet;
       const values = payloadType && (whole.payload ?? this.codecOf(payloadType).decode(bytes, end, end).value);
       return { status: 'message', message: { ...head, from, fn, id, values }, end };
     } catch (error) {
@@ -116,6 +117,13 @@ export class Packets {
 
   private codecOf(type: Type): Codec {
     return createCodec(this.items.get(type) as Item, this.limits);
+  }
+
+  private packetCodec(fn: RpcFunction, payload: Type | undefined): Codec {
+    const codecs = this.packetCodecs.get(fn) ?? new Map<Type | undefined, Codec>();
+    const codec = codecs.get(payload) ?? createCodec(packetFor(fn, payload && this.items.get(payload)), this.limits);
+    this.packetCodecs.set(fn, codecs.set(payload, codec));
+    return codec;
   }
 
   private idOf({ channel = 0, call = 0 }: Packet): CallId | undefined {
