@@ -1,6 +1,14 @@
 import { within } from '../../model/errors.ts';
 import type { Spans } from '../../model/span.ts';
-import { type Field, type IntType, type MapType, type StructType, type Type, typeName } from '../../model/type.ts';
+import {
+  type Field,
+  type IntType,
+  type MapType,
+  presentType,
+  type StructType,
+  type Type,
+  typeName,
+} from '../../model/type.ts';
 import { type Fields, type Int, type PathStep, toInt, type Value } from '../../model/value.ts';
 import { zeroValue } from '../../values/zero.ts';
 import type { JsonReader } from '../../wire/json-reader.ts';
@@ -68,7 +76,7 @@ export class JsonDecoder {
 
   private read(declared: Type, name: PathStep): Value {
     const { json, spans } = this;
-    const type = declared.kind === 'optional' ? declared.item : declared;
+    const type = presentType(declared);
     const isNull = json.acceptNull();
     if (isNull || !(type.kind === 'array' || type.kind === 'map' || type.kind === 'struct')) {
       const value = isNull ? goZero(declared) : this.leaf(type);

@@ -6,7 +6,7 @@ import { type Limits, oversizeError } from '../../model/limits.ts';
 import { allFunctions } from '../../model/schema.ts';
 import type { Source } from '../../model/source.ts';
 import type { Spans } from '../../model/span.ts';
-import type { Type } from '../../model/type.ts';
+import { presentType, type Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
 import { zeroValue } from '../../values/zero.ts';
@@ -40,8 +40,7 @@ function jsonCodec(type: Type, limits: Limits): Codec {
 /** A null in place of a whole argument or result would show nothing of its fields. */
 function sampleValue(type: Type): Value {
   if (!isPositional(type)) return zeroValue(type);
-  const present = (part: Type): Type => (part.kind === 'optional' ? part.item : part);
-  return Object.fromEntries(type.fields.map((field) => [field.name, zeroValue(present(field.type))]));
+  return Object.fromEntries(type.fields.map((field) => [field.name, zeroValue(presentType(field.type))]));
 }
 
 export const chakrit: Dialect = {
