@@ -6,7 +6,7 @@ import { SETTINGS, selectorOptions } from '../../config/options.ts';
 import { DIALECTS } from '../../dialects/table.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
-import { createFile } from '../../syntax/files.ts';
+import { attempt, createFile } from '../../syntax/files.ts';
 import { readSource } from '../../syntax/read-source.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { escapeText, quote } from '../../text/escape.ts';
@@ -28,11 +28,7 @@ const PLACEHOLDERS: Readonly<Record<string, string>> = {
 
 function isSchema(name: string): boolean {
   const candidates = DIALECTS.filter(({ extensions }) => extensions.some((end) => name.toLowerCase().endsWith(end)));
-  try {
-    return candidates.some((entry) => entry.recognises?.(readSource(name).text));
-  } catch {
-    return false;
-  }
+  return attempt(() => candidates.some((entry) => entry.recognises?.(readSource(name).text))) ?? false;
 }
 
 const only = <T>(items: readonly T[]): T | undefined => (items.length === 1 ? items[0] : undefined);
