@@ -1,4 +1,5 @@
 import { positionOf } from '../../model/source.ts';
+import { definedFields } from '../../model/value.ts';
 import type { Style } from '../../render/style.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { escapeText } from '../../text/escape.ts';
@@ -20,10 +21,9 @@ export function formatStepJson(result: StepResult): string {
   const { profile, plan, location, title, status, reason, attempts, duration, findings } = result;
   const failures = findings.map(({ location: place, message, expected, actual }) => {
     const { line, column } = positionOf(place);
-    return { line, column, message, expected, actual };
+    return definedFields({ line, column, message, expected, actual });
   });
   const facts = { profile, file: plan.path, line: positionOf(location).line, name: title, status, reason, attempts };
   const all = { ...facts, ms: Number(duration.toFixed(3)), failures: failures.length > 0 ? failures : undefined };
-  // Going through JSON first leaves out what is undefined.
-  return `${formatAnyJson(JSON.parse(JSON.stringify(all)))}\n`;
+  return `${formatAnyJson(definedFields(all))}\n`;
 }
