@@ -15,9 +15,9 @@ export function readShaped(path: string, shape: Shape, limits: Limits, warn: War
 }
 
 /** A shape takes a key without a value for an absent one. In a test or a rule it is more likely a wrong indent. */
-export function refuseEmptyKeys(node: YamlNode | undefined, diagnostics: Diagnostics, except?: string): void {
+export function refuseEmptyKeys(node: YamlNode | undefined, diagnostics: Diagnostics): void {
   for (const { key, value } of entriesOf(node)) {
-    if (!isNull(value) || key.text === except) continue;
+    if (!isNull(value)) continue;
     diagnostics.error(key.location, `${quote(key.text)} has no value`, 'Give it one, or take the key out.');
   }
 }
