@@ -4,7 +4,7 @@ import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { listOf } from '../text/wording.ts';
 import type { Diagnostics } from './diagnostics.ts';
-import { entriesOf, isNull, type YamlNode } from './yaml.ts';
+import { entriesOf, isNull, nodeAt, type YamlNode } from './yaml.ts';
 
 /** A JSON Schema. Where a part has a `title`, errors say "expected <title>". */
 export type Shape = jsonSchema.Schema;
@@ -37,13 +37,6 @@ function toJson(node: YamlNode): unknown {
 function stepsOf(pointer: string): string[] {
   const steps = pointer.split('/').slice(1);
   return steps.map((step) => decodeURIComponent(step).replaceAll('~1', '/').replaceAll('~0', '~'));
-}
-
-function nodeAt(root: YamlNode, pointer: string): YamlNode {
-  return stepsOf(pointer).reduce((node: YamlNode, step) => {
-    if (node.kind === 'list') return node.items[Number(step)] ?? node;
-    return (node.kind === 'map' && node.entries.find(({ key }) => key.text === step)?.value) || node;
-  }, root);
 }
 
 function shapeAt(root: Shape, steps: readonly string[]): Shape {
@@ -96,6 +89,6 @@ export function checkShape(root: YamlNode, shape: Shape, diagnostics: Diagnostic
   for (const fault of errors) {
     if (SUMMARIES.has(fault.keyword) || /\/(any|one)Of\//.test(fault.keywordLocation)) continue;
     const rule = shapeAt(shape, stepsOf(fault.keywordLocation).slice(0, -1));
-    report(fault, nodeAt(root, fault.instanceLocation), rule, diagnostics);
+    report(fault, nodeAt(root, stepsOf(fault.instanceLocation)), rule, diagnostics);
   }
 }

@@ -1,6 +1,7 @@
 import * as yaml from 'yaml';
 import { type Limits, limitHint } from '../model/limits.ts';
 import { type Location, positionOf, type Source } from '../model/source.ts';
+import type { PathStep } from '../model/value.ts';
 import { quote } from '../text/escape.ts';
 import { parseCommonYaml } from './common-yaml.ts';
 import type { Diagnostics } from './diagnostics.ts';
@@ -55,6 +56,14 @@ export function entriesOf(node: YamlNode | undefined): readonly YamlEntry[] {
 export function entryOf(node: YamlNode | undefined, key: string): YamlNode | undefined {
   const value = node?.kind === 'map' ? node.entries.find((entry) => entry.key.text === key)?.value : undefined;
   return value && !isNull(value) ? value : undefined;
+}
+
+/** The node that a path leads to. A step that leads nowhere is passed over. */
+export function nodeAt(root: YamlNode, path: readonly PathStep[]): YamlNode {
+  return path.reduce((node: YamlNode, step) => {
+    if (node.kind === 'list') return node.items[Number(step)] ?? node;
+    return entriesOf(node).find(({ key }) => key.text === String(step))?.value ?? node;
+  }, root);
 }
 
 /** The documents of a source. Throws a SourceError if its syntax is wrong. */

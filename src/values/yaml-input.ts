@@ -1,23 +1,17 @@
 import { FieldError, RpccError, SourceError } from '../model/errors.ts';
 import type { Location } from '../model/source.ts';
-import type { PathStep } from '../model/value.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
-import type { YamlNode } from '../syntax/yaml.ts';
+import { nodeAt, type YamlNode } from '../syntax/yaml.ts';
 import { parseDuration } from '../text/duration.ts';
 import { quote } from '../text/escape.ts';
 
 export const textIn = (node: YamlNode | undefined): string | undefined =>
   node?.kind === 'scalar' ? node.text : undefined;
 
-function childOf(node: YamlNode, step: PathStep): YamlNode | undefined {
-  if (node.kind === 'list') return node.items[Number(step)];
-  return node.kind === 'map' ? node.entries.find(({ key }) => key.text === String(step))?.value : undefined;
-}
-
 /** The part of a node that an error about its value means; undefined if it means none in particular. */
 export function placeOf(error: RpccError, root: YamlNode): Location | undefined {
   if (!(error instanceof FieldError)) return undefined;
-  const node = error.path.reduce((outer: YamlNode, step) => childOf(outer, step) ?? outer, root);
+  const node = nodeAt(root, error.path);
   const keys = node.kind === 'map' ? node.entries.map(({ key }) => key) : [];
   const place = keys.find(({ text }) => error.reason.endsWith(quote(text))) ?? node;
   return place === root ? undefined : place.location;
