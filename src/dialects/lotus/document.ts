@@ -18,8 +18,8 @@ import {
   withoutNulls,
 } from './data.ts';
 import { dumpYaml } from './dump.ts';
-import { lotusOptions } from './entry.ts';
 import { holdsMeta, isMetaName, META_SERVICE_DATA, withMeta } from './meta.ts';
+import { lotusOptions } from './options.ts';
 import { applyOverlay } from './overlay.ts';
 import { isOldForm } from './settings.ts';
 import { WIRE_0_9, WIRE_0_10, WIRE_1_0, type Wire, wireNamed } from './wires.ts';

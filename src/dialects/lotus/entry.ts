@@ -1,9 +1,5 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
-import type { OptionTable } from '../../model/options.ts';
-
-export const lotusOptions = {
-  overlay: { kind: 'path', many: true, describe: 'a LotusRPC overlay to merge into the definition' },
-} as const satisfies OptionTable;
+import { lotusOptions } from './options.ts';
 
 export const lotusEntry: DialectEntry = {
   name: 'lotus',

@@ -1,7 +1,7 @@
 import type { Limits } from '../../model/limits.ts';
 import type { OptionValues } from '../../model/options.ts';
 import { type ArrayType, type Field, intType, type StructType, type Type, typeName } from '../../model/type.ts';
-import type { simpleRpcCppOptions } from './entry.ts';
+import type { simpleRpcCppOptions } from './options.ts';
 
 /** A C++ type, and what decides how it travels. */
 export interface CType {

@@ -1,9 +1,5 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
-import type { OptionTable } from '../../model/options.ts';
-
-export const simpleRpcOptions = {
-  ids: { kind: 'path', describe: "simple-rpc's generated header or Python file, which holds the function ids" },
-} as const satisfies OptionTable;
+import { simpleRpcOptions } from './options.ts';
 
 /** chakrit/rpc shares the extension, and opens its namespaces with a brace. */
 const FIRST_WORDS = /^[\s;]*(?:(?:struct|service|abstract)\b|namespace\s+(?![^\s{]+\s*\{))/;

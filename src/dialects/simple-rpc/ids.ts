@@ -4,7 +4,7 @@ import { RpccError } from '../../model/errors.ts';
 import type { Source } from '../../model/source.ts';
 import { findImport } from '../../syntax/imports.ts';
 import { isMockUrl } from '../../transports/url.ts';
-import { simpleRpcOptions } from './entry.ts';
+import { simpleRpcOptions } from './options.ts';
 
 export type IdLookup = (service: string, fn: string) => number | undefined;
 

@@ -5,8 +5,8 @@ import { checkValue } from '../../values/check.ts';
 import { parseData } from '../../values/parse-data.ts';
 import { Draft } from './codec/draft.ts';
 import { writeValue } from './codec/encoder.ts';
-import { zserioOptions } from './entry.ts';
 import { toOperand } from './operand.ts';
+import { zserioOptions } from './options.ts';
 import type { Arguments, Operand, Parameter, Shape } from './shape.ts';
 
 function givenTexts({ settings }: LoadContext): Map<string, string> {

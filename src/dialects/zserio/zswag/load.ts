@@ -11,7 +11,7 @@ import { parseYamlDocument } from '../../../syntax/yaml.ts';
 import { count } from '../../../text/wording.ts';
 import { isHttpUrl, redactUrl } from '../../../transports/url.ts';
 import { collectBody } from '../../../wire/http-reply.ts';
-import { zswagOptions } from '../entry.ts';
+import { zswagOptions } from '../options.ts';
 import { RAW_BYTES, type Shape } from '../shape.ts';
 import { Credentials } from './credentials.ts';
 import { type ApiDocument, type Operation, readDocument, usualOperation } from './document.ts';
