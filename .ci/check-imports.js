@@ -1,6 +1,7 @@
-// Imports point one way: a folder of src/ may use only the layers below it, and no dialect uses another.
+// Imports point one way: a folder of src/ may use only the layers below it, no dialect uses another,
+// and no file leads back to itself.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 
 const LAYERS = [
   ['text'],
@@ -17,10 +18,13 @@ const LAYERS = [
   ['cli', 'index.ts'],
 ];
 const IMPORT = /(?:from|import\(?)\s*'(\.[^']+)'/g;
+const TYPE_IMPORT = /^(?:import|export) type [^;=]*;/gm;
 const PRINTS_OR_EXITS = /process\.(stdout|stderr|exit)/;
 
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 const dialectOf = (parts) => (parts[0] === 'dialects' && parts.length > 2 ? parts[1] : undefined);
+
+const targetsOf = (file, text) => [...text.matchAll(IMPORT)].map((match) => join(dirname(file), match[1]));
 
 function importFault(from, to) {
   if (to[0] === '..') return undefined;
@@ -30,20 +34,34 @@ function importFault(from, to) {
   return undefined;
 }
 
-function faultsOf(file) {
+function faultsOf([file, text]) {
   const from = file.split(sep);
-  const text = readFileSync(join('src', file), 'utf8');
-  const targets = [...text.matchAll(IMPORT)].map((match) => relative('src', join('src', dirname(file), match[1])));
   return [
     layerOf(from[0]) < 0 && `${from[0]} is in no layer`,
     from[0] !== 'cli' && PRINTS_OR_EXITS.test(text) && 'only cli prints or exits',
-    ...targets.map((target) => importFault(from, target.split(sep))),
+    ...targetsOf(file, text).map((target) => importFault(from, target.split(sep))),
   ]
     .filter(Boolean)
     .map((fault) => `src/${file}: ${fault}`);
 }
 
+/** Lazy imports count. Those of types alone do not: they load nothing, and two types may well refer to each other. */
+function circlesIn(texts) {
+  const circles = [];
+  const visited = new Set();
+  function visit(file, trail) {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file]);
+    if (visited.has(file) || !texts.has(file)) return;
+    visited.add(file);
+    const targets = new Set(targetsOf(file, texts.get(file).replace(TYPE_IMPORT, '')));
+    for (const target of targets) visit(target, [...trail, file]);
+  }
+  for (const file of texts.keys()) visit(file, []);
+  return circles.map((circle) => `src/${circle[0]}: imports form a circle: ${circle.join(' > ')}`);
+}
+
 const files = readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'));
-const faults = files.flatMap(faultsOf);
+const texts = new Map(files.map((file) => [file, readFileSync(join('src', file), 'utf8')]));
+const faults = [...[...texts].flatMap(faultsOf), ...circlesIn(texts)];
 console.log(faults.length ? faults.join('\n') : `imports point one way in ${files.length} files`);
 process.exitCode = faults.length ? 1 : 0;

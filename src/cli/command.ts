@@ -3,6 +3,7 @@ import type { OptionTable } from '../model/options.ts';
 import type { Field } from '../model/type.ts';
 import type { Project } from '../project/project.ts';
 import type { Warn } from '../syntax/read-source.ts';
+import type { CommandEntry } from './commands/names.ts';
 import type { Session } from './session.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -20,6 +21,9 @@ export interface Invocation extends Terminal {
   readonly flagNames: readonly string[];
   /** Gives flags that these parameters shadow back to the words, checks the rest, and returns the words. */
   yieldFlags(parameters: readonly Field[]): readonly string[];
+  /** Runs another command line in the same session. Gives its status, or throws its failure. */
+  execute(argv: readonly string[], terminal: Terminal): Promise<number>;
+  loadCommand(entry: CommandEntry): Promise<Command>;
 }
 
 export interface Command {
@@ -39,13 +43,4 @@ export interface Command {
   readonly takesProfiles?: boolean;
   /** Gives the exit status, if that is not 0. Failures are thrown. */
   run(invocation: Invocation): Promise<number | undefined> | Promise<void>;
-}
-
-/** What is known of a command before its code is loaded. */
-export interface CommandEntry {
-  readonly name: string;
-  readonly summary: string;
-  /** Kept for those who come from another tool, and left out of the help. */
-  readonly hidden?: boolean;
-  import(): Promise<Command>;
 }

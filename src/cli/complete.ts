@@ -7,13 +7,14 @@ import { getField } from '../model/value.ts';
 import { fieldNamed, fieldsOf, wordCount } from '../project/arguments.ts';
 import { findTarget, nextWords, shortName } from '../project/find-function.ts';
 import { splitWords } from '../text/words.ts';
-import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
+import type { Invocation } from './command.ts';
+import { CALL_ENTRY, commandNamed } from './commands/names.ts';
 import { flagNamesOf, GLOBAL_OPTIONS, splitLine } from './flags.ts';
 
 /** Needs no quotes in any shell. The first test saves compiling the second, which takes milliseconds. */
 const isSafeWord = (word: string): boolean => /^[\w.:/=+-]+$/.test(word) || /^[\p{L}\p{N}_.:/=+-]+$/u.test(word);
 
-interface CompletionContext {
+interface CompletionContext extends Pick<Invocation, 'loadCommand'> {
   /** Undefined if there is none, or it is broken. */
   schema(): Promise<Schema | undefined>;
   readonly profiles: readonly string[];
@@ -79,8 +80,8 @@ async function candidates(
   context: CompletionContext,
 ): Promise<readonly string[]> {
   const first = splitLine(typed, GLOBAL_OPTIONS).words[0];
-  const entry = COMMANDS.find(({ name }) => name === first);
-  const command = first === undefined ? undefined : await (entry ?? CALL_ENTRY).import();
+  const entry = commandNamed(first);
+  const command = first === undefined ? undefined : await context.loadCommand(entry ?? CALL_ENTRY);
   const table: OptionTable = { ...GLOBAL_OPTIONS, ...command?.options };
   const flags = flagNamesOf(table).map((name) => `--${name}`);
   const words = splitLine(typed, table).words.slice(entry ? 1 : 0);

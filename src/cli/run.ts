@@ -7,8 +7,9 @@ import type { Field } from '../model/type.ts';
 import { formatDiagnostic } from '../render/problem.ts';
 import type { Warn } from '../syntax/read-source.ts';
 import { quote } from '../text/escape.ts';
-import type { Command, CommandEntry, Invocation } from './command.ts';
-import { CALL_ENTRY, COMMANDS } from './commands/table.ts';
+import type { Command, Invocation } from './command.ts';
+import { CALL_ENTRY, type CommandEntry, commandNamed } from './commands/names.ts';
+import { loadCommand } from './commands/table.ts';
 import { flagNamesOf, GLOBAL_OPTIONS, plainWords, runOptions, splitLine, withoutYielded } from './flags.ts';
 import { reportFailure } from './report.ts';
 import { Session } from './session.ts';
@@ -25,10 +26,9 @@ interface CommandLine {
 /** The command is the first word that is neither a flag nor the value of one. */
 async function findCommand(argv: readonly string[]): Promise<CommandLine> {
   const { words } = splitLine(argv, GLOBAL_OPTIONS);
-  const named = (word: string | undefined): CommandEntry | undefined => COMMANDS.find(({ name }) => name === word);
-  const mayBeValue = (index: number): boolean => /^-[^=]+$/.test(words[index - 1] ?? '') && !named(words[index]);
-  const entry = named(words.find((word, index) => !word.startsWith('-') && !mayBeValue(index)));
-  const command = await (entry ?? CALL_ENTRY).import();
+  const mayBeValue = (index: number): boolean => /^-[^=]+$/.test(words[index - 1] ?? '') && !commandNamed(words[index]);
+  const entry = commandNamed(words.find((word, index) => !word.startsWith('-') && !mayBeValue(index)));
+  const command = await loadCommand(entry ?? CALL_ENTRY);
   const table = { ...GLOBAL_OPTIONS, ...command.options };
   return { entry: entry ?? CALL_ENTRY, command, isNamed: entry !== undefined, table };
 }
@@ -76,6 +76,8 @@ function invocationOf(
     warn: session.warn,
     flagNames,
     yieldFlags,
+    execute: (line, surroundings) => execute(line, surroundings, session),
+    loadCommand,
   };
 }
 
@@ -115,7 +117,7 @@ async function loadSettings(
 }
 
 /** Runs one command line, and throws if it fails. A shell passes its session, whose settings then count too. */
-export async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
+async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
   const line = await findCommand(argv);
   const { flags, words } = splitLine(argv, line.table);
   const { err, out, env } = terminal;

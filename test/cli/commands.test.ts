@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { COMMANDS } from '../../src/cli/commands/table.ts';
+import { COMMANDS } from '../../src/cli/commands/names.ts';
 import { cli } from '../support/in-process.ts';
 import { jsonLines, ROOT, tempFolder } from '../support/rpcc.ts';
 

@@ -5,7 +5,7 @@ import { schemaOrigin } from '../../project/load-contract.ts';
 import { quote } from '../../text/escape.ts';
 import { closest } from '../../text/suggest.ts';
 import type { Invocation } from '../command.ts';
-import { LISTED_COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/names.ts';
 import { plainWords, runOptions } from '../flags.ts';
 
 /** The function that the words name. If they ask for help instead, prints it and gives undefined. */
@@ -33,8 +33,7 @@ export async function findCall(invocation: Invocation): Promise<Target | undefin
   const contract = await project.contract();
   const isNamedHelp = ({ service, name }: RpcFunction): boolean => (service.words.at(-1) ?? name) === 'help';
   if (first === 'help' && !allFunctions(contract.schema).some(isNamedHelp)) {
-    const { execute } = await import('../run.ts');
-    await execute([...words.slice(1), '--help'], invocation, invocation.session);
+    await invocation.execute([...words.slice(1), '--help'], invocation);
     return undefined;
   }
   const target = findTarget(contract.schema, words, commands);

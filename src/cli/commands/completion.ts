@@ -12,7 +12,7 @@ import { suggest } from '../../text/suggest.ts';
 import type { Command, Invocation } from '../command.ts';
 import { complete, wordsBeingTyped } from '../complete.ts';
 import { GLOBAL_OPTIONS, splitLine } from '../flags.ts';
-import { LISTED_COMMANDS } from './table.ts';
+import { LISTED_COMMANDS } from './names.ts';
 
 const options = {
   line: { kind: 'text', describe: 'print the words that complete this command line; the scripts call this' },
@@ -58,7 +58,7 @@ function unlessRefused(error: unknown): undefined {
 }
 
 /** Follows the flags on the line and the config that they lead to. It opens no connection, and reports no fault. */
-async function completeLine(line: string, { env, out }: Invocation): Promise<void> {
+async function completeLine(line: string, { env, out, loadCommand }: Invocation): Promise<void> {
   const { words, partial } = wordsBeingTyped(line);
   const typed = words.slice(1).map((word) => word.replace(/^~(?=\/)/, () => os.homedir()));
   const settings = await Configuration.load(splitLine(typed, GLOBAL_OPTIONS).flags, env, quietly).catch(unlessRefused);
@@ -71,6 +71,7 @@ async function completeLine(line: string, { env, out }: Invocation): Promise<voi
   const found = await complete(typed, partial, {
     schema,
     commands,
+    loadCommand,
     profiles: [...(settings?.file?.profiles.keys() ?? [])],
   });
   out.write(found.map((word) => `${word}\n`).join(''));

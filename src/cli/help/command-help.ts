@@ -1,6 +1,7 @@
 import { SETTING_GROUPS } from '../../config/options.ts';
 import type { OptionTable } from '../../model/options.ts';
-import type { Command, CommandEntry } from '../command.ts';
+import type { Command } from '../command.ts';
+import type { CommandEntry } from '../commands/names.ts';
 import { GLOBAL_OPTIONS } from '../flags.ts';
 import type { Output } from '../terminal.ts';
 import { formatPage } from './page.ts';

@@ -9,10 +9,11 @@ import { describeKind, describeMembers, describeRange, summaryOf } from '../../r
 import { listOf } from '../../text/wording.ts';
 import { isSkippable } from '../../values/check.ts';
 import { formatJson } from '../../values/format-json.ts';
-import { call } from '../commands/call.ts';
+import { callOptions } from '../call/prepare-call.ts';
 import { GLOBAL_OPTIONS, RESERVED_FLAGS } from '../flags.ts';
 import { exampleOf, prefixFor } from '../schema/example.ts';
 import type { Output } from '../terminal.ts';
+import { watchOptions } from '../watch/options.ts';
 import { MORE_FLAGS, pickOptions } from './command-help.ts';
 import { formatPage, type HelpPage, type Listing } from './page.ts';
 
@@ -76,7 +77,7 @@ function functionPage(fn: RpcFunction, contract: Contract): HelpPage {
     about: facts.filter(Boolean).join('\n'),
     flags: {
       'Arguments by position or by name': parameters,
-      Flags: pickOptions(flags, { ...GLOBAL_OPTIONS, ...call.options }),
+      Flags: pickOptions(flags, { ...GLOBAL_OPTIONS, ...callOptions, ...watchOptions }),
     },
     examples: fn.unusable ? [] : [[exampleOf(fn, contract), '']],
   };

@@ -2,7 +2,7 @@ import { RpccError } from '../../model/errors.ts';
 import { allFunctions } from '../../model/schema.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
 import type { Invocation } from '../command.ts';
-import { LISTED_COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/names.ts';
 import { exampleOf } from '../schema/example.ts';
 import { MORE_FLAGS, pickOptions } from './command-help.ts';
 import { subcommandsOf } from './function-help.ts';

@@ -1,11 +1,10 @@
 import type { Contract } from '../../model/dialect.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import { exampleCall } from '../../project/example.ts';
-import { COMMANDS } from '../commands/table.ts';
+import { commandNamed } from '../commands/names.ts';
 
 /** `call ` where the first word would be taken for a command. */
-export const prefixFor = (words: string): string =>
-  COMMANDS.some(({ name }) => name === words.split(' ')[0]) ? 'call ' : '';
+export const prefixFor = (words: string): string => (commandNamed(words.split(' ')[0]) ? 'call ' : '');
 
 export function exampleOf(fn: RpcFunction, contract: Contract): string {
   const example = exampleCall(fn, contract);

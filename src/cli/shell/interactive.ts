@@ -176,14 +176,15 @@ export class InteractiveShell {
   }
 
   private async complete(line: string): Promise<CompleterResult> {
+    const { project, loadCommand } = this.invocation;
     const { words, partial } = wordsBeingTyped(line);
     const schema = async (): Promise<Schema | undefined> => {
       await this.pickUpEdits();
-      return (await this.invocation.project.contract()).schema;
+      return (await project.contract()).schema;
     };
     const found = this.asked
       ? valuesOf(this.asked.type).filter((value) => value.startsWith(partial))
-      : await complete(words, partial, { schema, profiles: [], commands: SHELL_COMMANDS });
+      : await complete(words, partial, { schema, profiles: [], commands: SHELL_COMMANDS, loadCommand });
     return [found.length === 1 && !this.asked ? [`${found[0]} `] : found, partial];
   }
 }

@@ -3,9 +3,8 @@ import { escapeText, quote } from '../../text/escape.ts';
 import { count } from '../../text/wording.ts';
 import { splitWords } from '../../text/words.ts';
 import type { Invocation } from '../command.ts';
-import { LISTED_COMMANDS } from '../commands/table.ts';
+import { LISTED_COMMANDS } from '../commands/names.ts';
 import { plainWords, runOptions, splitLine } from '../flags.ts';
-import { execute } from '../run.ts';
 import type { FinishedCall } from '../session.ts';
 import type { Terminal } from '../terminal.ts';
 
@@ -48,7 +47,7 @@ export class Interpreter {
 
   /** Gives the line's status, or throws its failure. */
   async run(words: readonly string[], surroundings: Pick<Terminal, 'out' | 'err' | 'signal'>): Promise<number> {
-    const { env, session } = this.invocation;
+    const { env, execute } = this.invocation;
     const [first = '', ...rest] = words;
     if (OUTSIDE_ONLY.includes(first)) {
       throw new RpccError('usage', `${first} does not run inside the shell`, { hint: 'Run it in another terminal.' });
@@ -59,7 +58,7 @@ export class Interpreter {
       const input = (): never => {
         throw new RpccError('usage', 'standard input belongs to the shell', { hint: 'Name a file instead.' });
       };
-      return execute(first === 'help' ? [...rest, '--help'] : words, { ...surroundings, env, input }, session);
+      return execute(first === 'help' ? [...rest, '--help'] : words, { ...surroundings, env, input });
     }
     return 0;
   }
