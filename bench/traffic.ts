@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { closeAtOnce } from '../src/transports/channel.ts';
+import { closeAtOnce } from '../src/transports/channel-link.ts';
 import { openPty } from '../src/transports/serial/pty.ts';
 import { fixture } from '../test/support/rpcc.ts';
 import { folderWith, interleaved, node, peerFile, rpcc, started, timed } from './measure.ts';
@@ -77,11 +77,16 @@ function countLines(stream) {
 }
 
 /** Sends what is due every millisecond, as a USB adapter does. If this process was held up, it catches up in steps. */
-async function sendPaced(line, bytes) {
+async function sendPaced(link, bytes) {
+  let queued = 0;
   const start = performance.now();
   for (let sent = 0; sent < bytes.length; await sleep(1)) {
     const due = Math.min(bytes.length, sent + 3 * BYTES_PER_MS, Math.floor((performance.now() - start) * BYTES_PER_MS));
-    if (line.writableLength < DRIVER_BUFFER) line.write(bytes.subarray(sent, due));
+    const part = bytes.subarray(sent, due);
+    if (queued < DRIVER_BUFFER) {
+      queued += part.length;
+      link.write(part, () => (queued -= part.length));
+    }
     sent = due;
   }
 }
@@ -93,7 +98,7 @@ async function sniffFor(seconds) {
   const { child, usage } = started(rpcc(...SCHEMA, 'sniff', '--json', '--url', pty.name));
   const count = countLines(child.stdout);
   await Promise.race([once(child.stderr, 'data'), usage]);
-  await sendPaced(pty.stream, bytes);
+  await sendPaced(pty, bytes);
   for (let before = -1; count.lines > before; await sleep(500)) before = count.lines;
   child.kill();
   const { cpu, memory } = await usage;

@@ -34,7 +34,7 @@ export async function deviceOf(project: Project): Promise<Device> {
   try {
     await (await project.client()).connect();
   } catch (error) {
-    await project.close();
+    await project.close().catch(() => {});
     throw error;
   }
   const [contract, client] = [await project.contract(), await project.client()];

@@ -30,6 +30,7 @@ export interface Device {
    * Where the client streams, `args` is an iterable of its messages.
    */
   stream<Message = Fields>(name: string, args?: unknown, options?: CallOptions): AsyncGenerator<Message, void>;
+  /** Waits until all that was sent has left, and fails with a `connection` error if it cannot. */
   close(): Promise<void>;
 }
 

@@ -131,12 +131,17 @@ async function execute(argv: readonly string[], terminal: Terminal, shared?: Ses
     shared?.project.settings.with(flags) ??
     (needsNoConfig ? new Configuration(flags, env) : await loadSettings(flags, words, env, warn));
   const session = shared ?? new Session(settings, terminal);
+  let status: number;
   try {
     await session.trace(settings);
-    return await dispatch(line, invocationOf(argv, line, settings, session, terminal));
-  } finally {
-    if (!shared) await session.close();
+    status = await dispatch(line, invocationOf(argv, line, settings, session, terminal));
+  } catch (error) {
+    // The first failure says more than the bytes that it left unsent.
+    if (!shared) await session.close().catch(() => {});
+    throw error;
   }
+  if (!shared) await session.close();
+  return status;
 }
 
 /** Runs one command line, reports any failure, and gives the exit status. */

@@ -41,10 +41,12 @@ export class Session {
   err: Output;
   /** Told of each call that the device has answered. */
   onCall: ((call: FinishedCall) => void) | undefined;
+  private readonly interrupt: AbortSignal;
   private recorder: Recorder | undefined;
 
   constructor(settings: Configuration, { err, signal }: Terminal) {
     this.err = err;
+    this.interrupt = signal;
     const note = (label: string, text: string): void =>
       void this.err.write(`${this.err.style.dim(label)} ${escapeText(text)}\n`);
     this.observer = {
@@ -86,8 +88,11 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    await this.project.close();
-    this.recorder?.discardIfEmpty();
-    this.recorder?.close();
+    try {
+      await this.project.close(this.interrupt);
+    } finally {
+      this.recorder?.discardIfEmpty();
+      this.recorder?.close();
+    }
   }
 }

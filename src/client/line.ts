@@ -1,5 +1,5 @@
 import { RpccError } from '../model/errors.ts';
-import type { Dialer, DirectStream, Link } from '../model/link.ts';
+import type { Dialer, Link } from '../model/link.ts';
 import { messageOf } from '../text/wording.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
 
@@ -9,7 +9,8 @@ export interface LineListener {
   lost(error: RpccError): void;
 }
 
-const streamOf = (link: Link): DirectStream => link.direct?.() ?? link.stream;
+/** How long a link still gets to close in good order once the user has interrupted. */
+const LAST_WAIT_MS = 500;
 
 /** A link that is opened on demand, and again after it was lost. It outlives a change of schema. */
 export class Line {
@@ -55,37 +56,56 @@ export class Line {
 
   /** Queues bytes. A failure arrives as a loss. */
   send(bytes: Uint8Array): void {
-    streamOf(this.opened()).write(bytes);
+    this.opened().write(bytes);
   }
 
   /** Waits until the bytes are with the system. */
   async write(bytes: Uint8Array, deadline: Deadline, signal?: AbortSignal): Promise<void> {
-    const stream = streamOf(this.opened());
+    const link = this.opened();
     const written = (): Promise<void> =>
-      new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(this.loss(error)) : resolve())));
+      new Promise((resolve, reject) => link.write(bytes, (error) => (error ? reject(this.loss(error)) : resolve())));
     const late = (): RpccError =>
       timeoutError(`${this.name} took no more bytes ${deadline.span}`, 'Check flow control, or raise --timeout.');
     await deadline.bound(written, late, signal);
   }
 
   pause(): void {
-    if (this.link) streamOf(this.link).pause();
+    this.link?.pause();
   }
 
   resume(): void {
-    if (this.link) streamOf(this.link).resume();
+    this.link?.resume();
   }
 
-  /** Gives the link `patience` milliseconds to close in good order. */
-  async close(patience: number): Promise<void> {
+  otherReaders(): Promise<string | undefined> | undefined {
+    return this.link?.otherReaders?.();
+  }
+
+  /** Fails if bytes that were accepted could not be sent, unless `interrupt` has fired. */
+  async close(interrupt?: AbortSignal): Promise<void> {
     const { link } = this;
     this.link = undefined;
     if (!link) return;
-    const controller = new AbortController();
-    if (patience <= 0) controller.abort();
-    const timer = setTimeout(() => controller.abort(), patience);
-    await link.close(controller.signal);
-    clearTimeout(timer);
+    const hurry = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const hurrySoon = (): void => {
+      timer = setTimeout(() => hurry.abort(), LAST_WAIT_MS);
+    };
+    if (interrupt?.aborted) hurrySoon();
+    interrupt?.addEventListener('abort', hurrySoon);
+    try {
+      await link.close(hurry.signal);
+    } finally {
+      clearTimeout(timer);
+      interrupt?.removeEventListener('abort', hurrySoon);
+    }
+  }
+
+  /** Closes at once, whatever is unsent. */
+  async abandon(): Promise<void> {
+    const { link } = this;
+    this.link = undefined;
+    await link?.close(AbortSignal.abort());
   }
 
   private opened(): Link {
@@ -100,21 +120,18 @@ export class Line {
   }
 
   private async adopt(link: Link, signal: AbortSignal): Promise<void> {
-    const stream = streamOf(link);
-    let failure: unknown;
-    stream.on('error', (error) => {
-      failure ??= error;
-    });
     if (signal.aborted) return link.close(signal);
     this.link = link;
     this.openings++;
-    stream.on('data', (chunk: Uint8Array) => {
-      if (this.link === link) this.listener?.data(chunk);
-    });
-    stream.on('close', () => {
-      if (this.link !== link) return;
-      void this.close(0);
-      this.listener?.lost(this.loss(failure));
+    link.read({
+      data: (chunk) => {
+        if (this.link === link) this.listener?.data(chunk);
+      },
+      closed: (error) => {
+        if (this.link !== link) return;
+        void this.abandon();
+        this.listener?.lost(this.loss(error));
+      },
     });
   }
 }

@@ -12,7 +12,7 @@ import type { Line } from './line.ts';
 import { markLast, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 import { Switchboard, type SwitchboardOptions } from './switchboard.ts';
 
-/** The most that closing waits. */
+/** The most that stopping a stream waits. */
 const CLOSE_WAIT_MS = 500;
 
 interface StreamClientOptions extends SwitchboardOptions {
@@ -114,10 +114,10 @@ export class StreamClient implements Client {
     }
   }
 
-  async close(): Promise<void> {
+  async close(interrupt?: AbortSignal): Promise<void> {
     this.board.end(new RpccError('connection', `the connection to ${this.line.name} was closed in mid-call`));
-    const patience = this.isOutOfTime ? 0 : Math.min(this.options.timeout || Infinity, CLOSE_WAIT_MS);
-    await Promise.all([this.line.close(patience), this.options.datagramLine?.close(patience)]);
+    const close = (line: Line | undefined): unknown => (this.isOutOfTime ? line?.abandon() : line?.close(interrupt));
+    await Promise.all([close(this.line), close(this.options.datagramLine)]);
   }
 
   private terms({ timeout = this.options.timeout, signal }: CallOptions): Terms {
@@ -201,9 +201,10 @@ export class StreamClient implements Client {
     if (!protocol.oneCallPerConnection) return this.exchange(request, terms);
     const reply = this.lastTurn.then(() => this.exchange(request, terms));
     const hangUp = (): Promise<void> => this.close();
-    this.lastTurn = reply.then(hangUp, hangUp);
+    const closed = reply.then(hangUp, hangUp);
+    this.lastTurn = closed.catch(() => {});
     await this.lastTurn;
-    return reply;
+    return reply.then((answer) => closed.then(() => answer));
   }
 
   private async exchange(request: Outgoing, terms: Terms): Promise<Value> {

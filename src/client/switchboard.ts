@@ -171,7 +171,7 @@ export class Switchboard implements LineListener, ReceiverOwner {
     this.heardLength = 0;
   }
 
-  private lastChance(exchange: Exchange, deadline: Deadline): Message {
+  private async lastChance(exchange: Exchange, deadline: Deadline): Promise<Message> {
     this.receiver.conclude();
     const message = exchange.take();
     if (message) return message;
@@ -182,6 +182,9 @@ export class Switchboard implements LineListener, ReceiverOwner {
     // The rest of a cut reply must not complete the next one.
     if (this.exchanges.length === 1) this.receiver.reset(false);
     if (damage) throw damageError(request, damage);
-    throw silenceError({ ...this.options, request, deadline, heard, total, hasAnswered: this.hasAnswered });
+    const error = silenceError({ ...this.options, request, deadline, heard, total, hasAnswered: this.hasAnswered });
+    const others = await this.line.otherReaders();
+    if (others) error.hint = `${others}\n${error.hint}`;
+    throw error;
   }
 }

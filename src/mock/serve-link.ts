@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Link } from '../model/link.ts';
@@ -8,6 +7,7 @@ import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import type { Warn } from '../syntax/read-source.ts';
 import { count, messageOf } from '../text/wording.ts';
+import { unlessAborted } from '../transports/wait.ts';
 import { annotate } from '../wire/annotate.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
 import { OpenCalls } from '../wire/open-calls.ts';
@@ -34,7 +34,6 @@ interface RunningCall {
   readonly stop: AbortController;
 }
 
-const CLOSE_WAIT_MS = 1000;
 /** On a shared line, a part of a request is given up after this many milliseconds of silence. */
 const ABANDONED_AFTER_MS = 500;
 /** It is given up after this many already, if what comes then is a whole request. */
@@ -57,6 +56,8 @@ class LinkServer {
   private readonly queue = new ByteQueue();
   private readonly conversation = new OpenCalls();
   private readonly running = new Set<RunningCall>();
+  private isListening = true;
+  private isOpen = true;
   private handshakeStep = 0;
   private lastHeard = 0;
   private silence: NodeJS.Timeout | undefined;
@@ -68,17 +69,18 @@ class LinkServer {
   }
 
   start(): void {
-    const { stream } = this.link;
-    stream.setMaxListeners(0);
-    // A client that goes is no fault of the device's, and `close` follows.
-    stream.on('error', () => {});
-    stream.on('close', () => {
-      clearTimeout(this.silence);
-      for (const call of this.running) this.abort(call);
-    });
-    stream.on('data', (chunk: Uint8Array) => {
-      this.options.tap?.('client', chunk);
-      this.receive(chunk);
+    this.link.read({
+      data: (chunk) => {
+        if (!this.isListening) return;
+        this.options.tap?.('client', chunk);
+        this.receive(chunk);
+      },
+      // A client that goes is no fault of the device's.
+      closed: () => {
+        this.isOpen = false;
+        clearTimeout(this.silence);
+        for (const call of this.running) this.abort(call);
+      },
     });
     this.continueHandshake();
   }
@@ -171,9 +173,14 @@ class LinkServer {
 
   /** Reads no more, and closes once the answers that are due have gone. */
   private hangUp(): void {
-    this.link.stream.removeAllListeners('data');
+    this.isListening = false;
     this.queue.takeAll();
-    this.lastReply = this.lastReply.then(() => this.link.close(AbortSignal.timeout(CLOSE_WAIT_MS)));
+    this.lastReply = this.lastReply.then(() => this.close());
+  }
+
+  private close(): Promise<void> {
+    this.isOpen = false;
+    return this.link.close().catch(() => {});
   }
 
   private handle(message: Message): void {
@@ -214,13 +221,13 @@ class LinkServer {
     for await (const message of this.options.device({ fn, input: valuesIn(call.messages), signal })) {
       if (signal.aborted) break;
       const hasRoom = this.send({ ...message, id: call.request.id });
-      if (!hasRoom) await once(this.link.stream, 'drain', { signal }).catch(() => {});
+      if (!hasRoom) await unlessAborted(this.link.drained(), signal).catch(() => {});
       // A stream that never waits must still let the stop frame in.
       else if (message.kind === 'stream') await nextTurn();
     }
     this.running.delete(call);
     this.conversation.forget(call.request);
-    if (this.options.protocol.oneCallPerConnection) await this.link.close(AbortSignal.timeout(CLOSE_WAIT_MS));
+    if (this.options.protocol.oneCallPerConnection) await this.close();
   }
 
   private abort(call: RunningCall): void {
@@ -232,16 +239,15 @@ class LinkServer {
   /** Returns whether the link has room for more. */
   private send(message: Message): boolean {
     const { protocol, observer, noise, tap } = this.options;
-    const { stream } = this.link;
     try {
       const bytes = protocol.encode(message);
       if (bytes) observer?.message?.(annotate(protocol, message, bytes, this.conversation));
       this.conversation.note(message);
-      if (!bytes || !stream.writable) return true;
+      if (!bytes || !this.isOpen) return true;
       const junk = noise?.();
       for (const part of junk ? [junk, bytes] : [bytes]) tap?.('device', part);
-      if (junk) stream.write(junk);
-      return stream.write(bytes);
+      if (junk) this.link.write(junk);
+      return this.link.write(bytes);
     } catch (error) {
       this.options.warn({ severity: 'warning', message: `the mock cannot send its answer: ${messageOf(error)}` });
       return true;

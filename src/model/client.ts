@@ -36,7 +36,8 @@ export interface Client extends Caller {
   stop(fn: RpcFunction, options?: CallOptions): Promise<void>;
   /** Sends bytes as they are, and gives the next message from the device, an error message too. */
   sendRaw(bytes: Uint8Array, options?: CallOptions): Promise<Message>;
-  close(): Promise<void>;
+  /** Fails if bytes that were accepted could not be sent. `interrupt` cuts the wait for them short. */
+  close(interrupt?: AbortSignal): Promise<void>;
 }
 
 /** A message with its bytes, for the annotated view. */

@@ -100,12 +100,14 @@ export class Project {
     this.connected = undefined;
   }
 
-  async close(): Promise<void> {
+  /** Fails if bytes that were accepted could not be sent. `interrupt` cuts the wait for them short. */
+  async close(interrupt?: AbortSignal): Promise<void> {
     const client = await this.connected?.catch(() => undefined);
-    await client?.close();
-    await this.line?.close(0);
+    const { line } = this;
     this.connected = undefined;
     this.line = undefined;
+    await client?.close(interrupt);
+    await line?.close(interrupt);
   }
 
   private async connect(contract: Contract, mayCheckVersion: boolean): Promise<Client> {

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { RpccError } from '../model/errors.ts';
 import type { Link } from '../model/link.ts';
 import { escapeText } from '../text/escape.ts';
-import { createLink } from './channel.ts';
+import { createLink } from './channel-link.ts';
 import { reasonOf } from './reasons.ts';
 import { redactUrl } from './url.ts';
 import { atMost, eventOf } from './wait.ts';

@@ -1,5 +1,6 @@
 import type { Link } from '../model/link.ts';
-import { type Channel, createLink, type Done, type Inbox } from './channel.ts';
+import type { Channel, Done, Inbox } from './channel.ts';
+import { createLink } from './channel-link.ts';
 
 interface End {
   inbox?: Inbox;

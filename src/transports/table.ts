@@ -2,7 +2,7 @@ import { RpccError } from '../model/errors.ts';
 import type { Dialer, Link, Listener } from '../model/link.ts';
 import { quote } from '../text/escape.ts';
 import { closest } from '../text/suggest.ts';
-import { closeAtOnce } from './channel.ts';
+import { closeAtOnce } from './channel-link.ts';
 import type { TransportContext } from './context.ts';
 import { transportOptions } from './options.ts';
 import { isHttpUrl, redactUrl, schemeOf } from './url.ts';

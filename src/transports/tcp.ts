@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import type { Link, Listener } from '../model/link.ts';
 import { addressToDial, addressToListen, urlOfPeer } from './address.ts';
-import { createLink } from './channel.ts';
+import { createLink } from './channel-link.ts';
 import type { TransportContext } from './context.ts';
 import { dialError } from './network-error.ts';
 import { startServer } from './server.ts';
@@ -14,10 +14,10 @@ const LINGER_MS = 100;
 // Keep-alive probes reveal a device that lost power while a stream was quiet.
 export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
 
-function linkOver(socket: Socket, name: string): Link {
+export function linkOver(socket: Socket, name: string): Link {
   return createLink(name, 'bytes', (inbox) => {
     socket.on('data', (bytes) => inbox.receive(bytes));
-    socket.on('end', () => inbox.hangUp());
+    socket.on('end', () => inbox.receiveEnd());
     socket.on('close', () => inbox.hangUp());
     socket.on('error', (cause) => {
       // What the socket held back for a slow reader came before the error.
@@ -27,6 +27,7 @@ function linkOver(socket: Socket, name: string): Link {
     return {
       write: (bytes, done) => socket.write(bytes, done),
       setReading: (isReading) => (isReading ? socket.resume() : socket.pause()),
+      end: () => socket.end(),
       finish: () => atMost(LINGER_MS, eventOf(socket.end(), 'close')),
       release: () => socket.destroy(),
     };

@@ -3,7 +3,8 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import type { Link, Listener } from '../model/link.ts';
 import { addressToDial, addressToListen, nameOf, urlOfListener, urlOfPeer } from './address.ts';
-import { type Channel, createLink, type Inbox } from './channel.ts';
+import type { Channel, Inbox } from './channel.ts';
+import { createLink } from './channel-link.ts';
 import type { TransportContext } from './context.ts';
 import { dialError, listenError } from './network-error.ts';
 import { reasonOf } from './reasons.ts';
@@ -29,7 +30,7 @@ function createPeer(name: string, channel: Pick<Channel, 'write' | 'release'>): 
 }
 
 function deliver(peer: Peer, datagram: Buffer, context: TransportContext): void {
-  const isFull = peer.link.stream.readableLength >= MOST_WAITING;
+  const isFull = peer.inbox.backlog >= MOST_WAITING;
   if (!isFull) peer.inbox.receive(datagram);
   else if (!peer.isDropping) context.warn?.(`datagrams from ${peer.link.name} come too fast; some were dropped`);
   peer.isDropping ||= isFull;
@@ -92,6 +93,7 @@ export async function listen(url: string, context: TransportContext, onLink: (li
       write: (bytes, done) => socket.send(bytes, sender.port, sender.address, done),
       release: () => peers.get(name) === peer && peers.delete(name),
     });
+    peers.set(name, peer);
     onLink(peer.link);
     return peer;
   }
@@ -99,8 +101,8 @@ export async function listen(url: string, context: TransportContext, onLink: (li
   socket.on('message', (datagram, sender) => {
     const name = urlOfPeer('udp', sender.address, sender.port);
     const peer = peers.get(name) ?? admit(name, sender);
-    peers.delete(name);
-    if (!peer.link.stream.destroyed) peers.set(name, peer);
+    // The map's order is that of the last datagrams.
+    if (peers.delete(name)) peers.set(name, peer);
     deliver(peer, datagram, context);
   });
   socket.on('error', (cause) => context.warn?.(`cannot receive a datagram: ${reasonOf(cause)}`));

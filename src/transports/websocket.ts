@@ -7,7 +7,8 @@ import type { Link, Listener } from '../model/link.ts';
 import { quote } from '../text/escape.ts';
 import { codeOf } from '../text/wording.ts';
 import { addressToDial, addressToListen, nameOf, urlOfPeer } from './address.ts';
-import { createLink, type Done } from './channel.ts';
+import type { Done } from './channel.ts';
+import { closeAtOnce, createLink } from './channel-link.ts';
 import type { TransportContext } from './context.ts';
 import { configuredHeaders, groupHeaders, withBasicAuth, withoutUser } from './http/headers.ts';
 import { createWebServer } from './http/server.ts';
@@ -98,7 +99,7 @@ export async function dial(text: string, context: TransportContext, signal: Abor
     await once(socket, 'open', { signal });
     return link;
   } catch (cause) {
-    link.stream.destroy();
+    await closeAtOnce(link);
     throw refused ?? dialError(name, cause);
   }
 }

@@ -1,19 +1,19 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
-import { connect, never, rest, start } from './support.ts';
+import { connect, rest, start } from './support.ts';
 
 test('reports how the command ended, after its output', async () => {
-  expect(await rest((await connect('exec:printf hi; exit 7')).stream)).toMatchObject({
+  expect(await rest(await connect('exec:printf hi; exit 7'))).toMatchObject({
     text: 'hi',
     error: { code: 'connection', message: 'exec:printf hi; exit 7 ended with status 7' },
   });
 });
 
 test('explains a command that does not exist', async () => {
-  const { stream } = await connect('exec:./no-such-program 2>/dev/null');
-  stream.write('request');
-  expect((await rest(stream)).error.hint).toContain('did not find the command');
+  const link = await connect('exec:./no-such-program 2>/dev/null');
+  link.write(Buffer.from('request'));
+  expect((await rest(link)).error.hint).toContain('did not find the command');
 });
 
 test('ends a command that ignores the end of its input and SIGTERM', async () => {
@@ -22,7 +22,8 @@ test('ends a command that ignores the end of its input and SIGTERM', async () =>
   const stubborn = `process.on('SIGTERM', () => {}); net.connect(${port}, '${host}').resume()`;
   const link = await connect(`exec:"${process.execPath}" -e "${stubborn}"; true`);
   const [socket] = await once(server, 'connection');
-  const ended = rest(socket);
-  await link.close(never());
-  expect((await ended).text).toBe('');
+  const ended = once(socket.resume(), 'close');
+  await link.close();
+  await ended;
+  expect(socket.bytesRead).toBe(0);
 });

@@ -1,10 +1,9 @@
-import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { certificate, connect, failure, never, rest, serve, start, take, write } from './support.ts';
+import { certificate, connect, failure, rest, serve, start, take, write } from './support.ts';
 
 const hasIpv6 = Object.values(networkInterfaces()).some((all) => all.some(({ address }) => address === '::1'));
 
@@ -20,18 +19,17 @@ describe.each(['tcp', 'ws', 'udp'])('%s', (scheme) => {
 
   test.runIf(hasIpv6)('speaks IPv6', async () => {
     const server = await serve(`${scheme}://[::1]:0`);
-    (await connect(server.url)).stream.write('6');
-    expect(`${await take((await server.accept()).stream, 1)}`).toBe('6');
+    (await connect(server.url)).write(Buffer.from('6'));
+    expect(`${await take(await server.accept(), 1)}`).toBe('6');
   });
 
   test('gives each client a link, and ends them all when it closes', async () => {
     const server = await serve(`${scheme}://:0`);
     const outcomes = [];
     for (const text of ['a', 'b']) {
-      (await connect(server.url)).stream.write(text);
-      const { stream } = await server.accept();
-      outcomes.push(rest(stream));
-      await once(stream, 'data');
+      (await connect(server.url)).write(Buffer.from(text));
+      const link = await server.accept();
+      await new Promise((resolve) => outcomes.push(rest(link, resolve)));
     }
     await server.close();
     expect((await Promise.all(outcomes)).map(({ text }) => text)).toEqual(['a', 'b']);
@@ -41,7 +39,7 @@ describe.each(['tcp', 'ws', 'udp'])('%s', (scheme) => {
     const server = await serve(`${scheme}://:0`);
     await server.close();
     const error = await connect(server.url).then(
-      async ({ stream }) => stream.write('x') && (await rest(stream)).error,
+      async (link) => link.write(Buffer.from('x')) && (await rest(link)).error,
       (thrown) => thrown,
     );
     expect(error).toMatchObject({ code: 'connection', message: `cannot connect to ${server.url}: connection refused` });
@@ -54,19 +52,31 @@ test("tcp takes the protocol's port when the URL has none", async () => {
 });
 
 test('tcp reports a reset after the bytes that came before it', async () => {
-  const server = createServer((socket) => socket.on('data', () => socket.resetAndDestroy()).write('half'));
-  const { stream, name } = await connect(`tcp://${await start(server)}`);
-  stream.once('data', () => stream.write('.'));
-  expect(await rest(stream)).toMatchObject({
+  const server = createServer((socket) => socket.on('data', () => socket.resetAndDestroy()).write(Buffer.from('half')));
+  const link = await connect(`tcp://${await start(server)}`);
+  expect(await rest(link, () => write(link, '.'))).toMatchObject({
     text: 'half',
-    error: { code: 'connection', message: `lost the connection to ${name}: the other end hung up` },
+    error: { code: 'connection', message: `lost the connection to ${link.name}: the other end hung up` },
   });
 });
 
+test('tcp still answers a far end that has shut its sending half', async () => {
+  const server = await serve('tcp://:0');
+  const near = await connect(server.url);
+  const far = await server.accept();
+  near.write(Buffer.from('question'));
+  near.end();
+  let heard = '';
+  await new Promise((ended) => far.read({ data: (bytes) => (heard += bytes), ended, closed() {} }));
+  far.write(Buffer.from(`answer to ${heard}`));
+  await far.close();
+  expect(await rest(near)).toEqual({ text: 'answer to question', error: undefined });
+});
+
 test('udp refuses a message that fits no datagram', async () => {
-  const { stream } = await connect((await serve('udp://:0')).url);
-  stream.write(Buffer.alloc(70_000));
-  expect((await rest(stream)).error.message).toContain('too long for one datagram');
+  const link = await connect((await serve('udp://:0')).url);
+  link.write(Buffer.alloc(70_000));
+  expect((await rest(link)).error.message).toContain('too long for one datagram');
 });
 
 describe('websocket', () => {
@@ -83,27 +93,27 @@ describe('websocket', () => {
     const link = await connect(`ws://me:p%40@${host}/rpc?token=t`, {
       header: ['X-Unit: 7', 'Sec-WebSocket-Protocol: v1, v2'],
     });
-    expect(`${await take(link.stream, 1)}`).toBe(`/rpc?token=t 7 Basic ${btoa('me:p@')} v1`);
+    expect(`${await take(link, 1)}`).toBe(`/rpc?token=t 7 Basic ${btoa('me:p@')} v1`);
     expect(link.name).toBe(`ws://${host}/rpc?token=***`);
   });
 
   test('names the limit on a message', async () => {
     const host = await peer((socket) => socket.send('12345'));
-    const { error } = await rest((await connect(`ws://${host}`, { 'max-message-size': 4 })).stream);
+    const { error } = await rest(await connect(`ws://${host}`, { 'max-message-size': 4 }));
     expect(error.hint).toContain('--max-message-size');
   });
 
   test('reports why the server closed', async () => {
     const host = await peer((socket) => socket.close(1008, 'go\naway'));
-    const { error } = await rest((await connect(`ws://${host}`)).stream);
+    const { error } = await rest(await connect(`ws://${host}`));
     expect(error.message).toBe(`ws://${host} closed with code 1008 "go\\naway"`);
   });
 
   test('closes though the server never answers', async () => {
     const link = await connect(`ws://${await peer((socket) => socket.pause())}`);
-    await write(link.stream, 'x');
-    await link.close(never());
-    expect(link.stream.destroyed).toBe(true);
+    await write(link, 'x');
+    await link.close();
+    expect(await rest(link)).toEqual({ text: '', error: undefined });
   }, 20_000);
 
   test('explains a refused handshake, and a server that speaks something else', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { limitOptions } from '../../src/model/limits.ts';
 import { settingsOf } from '../../src/model/options.ts';
-import { closeAtOnce } from '../../src/transports/channel.ts';
+import { closeAtOnce } from '../../src/transports/channel-link.ts';
 import { dial, listen } from '../../src/transports/table.ts';
 import { portOf } from '../support/listen.ts';
 import { tempFolder } from '../support/rpcc.ts';
@@ -48,31 +48,38 @@ export async function start(server) {
 }
 
 /** The chunks that come until they hold this many bytes. */
-export function chunks(stream, length) {
+export function chunks(link, length) {
   const all = [];
   let size = 0;
   return new Promise((resolve) => {
-    stream.on('data', function collect(chunk) {
+    function data(chunk) {
       all.push(chunk);
       size += chunk.length;
       if (size < length) return;
-      stream.off('data', collect).pause();
+      link.pause();
       resolve(all);
-    });
-    stream.resume();
+    }
+    link.read({ data, closed: () => resolve(all) });
+    link.resume();
   });
 }
 
-export const take = async (stream, length) => Buffer.concat(await chunks(stream, length));
+export const take = async (link, length) => Buffer.concat(await chunks(link, length));
 
-/** Everything up to `close`: the text, and the error if there was one. */
-export function rest(stream) {
-  const outcome = { text: '', error: undefined };
-  stream.on('data', (chunk) => (outcome.text += chunk)).on('error', (error) => (outcome.error = error));
-  return new Promise((resolve) => stream.resume().on('close', () => resolve(outcome)));
+/** Everything until the link closes: the text, and the error if there was one. */
+export function rest(link, onData) {
+  let text = '';
+  return new Promise((resolve) => {
+    function data(chunk) {
+      text += chunk;
+      onData?.();
+    }
+    link.read({ data, closed: (error) => resolve({ text, error }) });
+    link.resume();
+  });
 }
 
-export const write = (stream, bytes) => new Promise((resolve) => stream.write(bytes, resolve));
+export const write = (link, bytes) => new Promise((resolve) => link.write(Buffer.from(bytes), resolve));
 
 export const failure = (promise) =>
   promise.then(

@@ -13,29 +13,30 @@ export interface Port {
 }
 
 export interface PortUser {
-  opened(link: Link): void;
+  /** Gives the function that takes the link's bytes. */
+  opened(link: Link): (bytes: Uint8Array) => void;
   closed(): void;
   /** It could not be opened again at once, and is tried until it can. */
   missing?(): void;
 }
 
+/** The far end may have gone first, which is no failure of a tap's or a proxy's. */
 export function closeSoon(link: Link): Promise<void> {
-  return link.close(AbortSignal.timeout(CLOSE_WAIT_MS));
+  return link.close(AbortSignal.timeout(CLOSE_WAIT_MS)).catch(() => {});
 }
 
 /** Resolves when the link has closed, with the error that ended it. `signal` closes it. */
-function untilClosed(link: Link, signal: AbortSignal): Promise<Error | undefined> {
+function untilClosed(link: Link, data: (bytes: Uint8Array) => void, signal: AbortSignal): Promise<Error | undefined> {
   const close = (): Promise<void> => closeSoon(link);
-  let failure: Error | undefined;
   signal.addEventListener('abort', close);
   if (signal.aborted) close();
-  link.stream.on('error', (error) => {
-    failure = error;
-  });
   return new Promise((resolve) => {
-    link.stream.once('close', () => {
-      signal.removeEventListener('abort', close);
-      resolve(close().then(() => failure));
+    link.read({
+      data,
+      closed(failure: Error | undefined): void {
+        signal.removeEventListener('abort', close);
+        resolve(close().then(() => failure));
+      },
     });
   });
 }
@@ -69,9 +70,7 @@ export async function keepOpen(
 ): Promise<void> {
   for (let link: Link | undefined = first; link; ) {
     const openedAt = performance.now();
-    const closed = untilClosed(link, signal);
-    user.opened(link);
-    const failure = await closed;
+    const failure = await untilClosed(link, user.opened(link), signal);
     user.closed();
     if (signal.aborted) return;
     if (!port.reconnects && failure) throw failure;

@@ -30,10 +30,19 @@ async function relay(
     return closeSoon(client);
   }
   const pass = async (source: Link, target: Link): Promise<void> => {
-    source.stream.pipe(target.stream);
-    watch(source, watcher, source === client ? 'client' : 'device', connection);
-    if (!source.stream.closed) await new Promise((resolve) => source.stream.once('close', resolve));
-    await target.close(signal);
+    const report = watch(source, watcher, source === client ? 'client' : 'device', connection);
+    await new Promise((closed) => {
+      function data(bytes: Uint8Array): void {
+        if (!target.write(bytes)) {
+          source.pause();
+          void target.drained().then(() => source.resume());
+        }
+        report(bytes);
+      }
+      source.read({ data, ended: target.end && (() => target.end?.()), closed });
+    });
+    await target.drained();
+    await target.close(signal).catch(() => {});
   };
   const stop = (): unknown => Promise.all([closeSoon(client), closeSoon(device)]);
   signal.addEventListener('abort', stop);

@@ -11,6 +11,8 @@ export class SharedLine implements PortUser {
   private readonly clients = new Set<Link>();
   /** The links whose buffers are full, each of which holds up the other side. */
   private readonly full = new Set<Link>();
+  /** For each client that has stopped sending, the timer that lets it go. */
+  private readonly leaving = new Map<Link, NodeJS.Timeout>();
   private device: Link | undefined;
   /** What clients send for a device that is missing is lost, as on a real line: later it could do harm. */
   private absence: 'brief' | 'lasting' | 'reported' = 'brief';
@@ -20,34 +22,34 @@ export class SharedLine implements PortUser {
   }
 
   add(client: Link): void {
-    const { stream } = client;
+    const report = watch(client, this.watcher, 'client');
     this.clients.add(client);
-    stream.on('data', (bytes: Uint8Array) => this.toDevice(bytes));
-    watch(client, this.watcher, 'client');
-    stream.on('end', () => {
-      const timer = setTimeout(() => stream.end(), PATIENCE_MS);
-      const prolong = (): unknown => timer.refresh();
-      const line = this.device?.stream.on('data', prolong);
-      stream.once('close', () => {
-        clearTimeout(timer);
-        line?.off('data', prolong);
-      });
-    });
-    stream.on('close', () => {
-      this.clients.delete(client);
-      this.release(client);
+    client.read({
+      data: (bytes) => {
+        this.toDevice(bytes);
+        report(bytes);
+      },
+      ended: () => this.leaving.set(client, setTimeout(closeSoon, PATIENCE_MS, client)),
+      closed: () => {
+        clearTimeout(this.leaving.get(client));
+        this.leaving.delete(client);
+        this.clients.delete(client);
+        this.release(client);
+      },
     });
     this.regulate();
   }
 
-  opened(device: Link): void {
+  opened(device: Link): (bytes: Uint8Array) => void {
+    const report = watch(device, this.watcher, 'device');
     this.device = device;
     this.absence = 'brief';
-    device.stream.on('data', (bytes: Uint8Array) => {
-      for (const client of this.clients) this.send(client, bytes);
-    });
-    watch(device, this.watcher, 'device');
     this.regulate();
+    return (bytes) => {
+      for (const client of this.clients) this.send(client, bytes);
+      for (const timer of this.leaving.values()) timer.refresh();
+      report(bytes);
+    };
   }
 
   closed(): void {
@@ -76,13 +78,13 @@ export class SharedLine implements PortUser {
   }
 
   private send(link: Link, bytes: Uint8Array): void {
-    if (!link.stream.writable || link.stream.write(bytes) || this.full.has(link)) return;
+    if (link.write(bytes) || this.full.has(link)) return;
     this.full.add(link);
     this.regulate();
     const remark = (): unknown =>
       this.full.has(link) && this.watcher.note(`${link.name} is not reading, which holds up the line`);
     const timer = setTimeout(remark, PATIENCE_MS).unref();
-    link.stream.once('drain', () => {
+    void link.drained().then(() => {
       clearTimeout(timer);
       this.release(link);
     });
@@ -97,7 +99,7 @@ export class SharedLine implements PortUser {
     const { device, full } = this;
     const clients = [...this.clients];
     const clientsWait = device ? full.has(device) : this.absence === 'brief';
-    for (const { stream } of clients) stream[clientsWait ? 'pause' : 'resume']();
-    device?.stream[clients.some((client) => full.has(client)) ? 'pause' : 'resume']();
+    for (const client of clients) client[clientsWait ? 'pause' : 'resume']();
+    device?.[clients.some((client) => full.has(client)) ? 'pause' : 'resume']();
   }
 }

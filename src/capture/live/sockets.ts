@@ -3,25 +3,13 @@ import type { Dialer, Link, Listener } from '../../model/link.ts';
 import { type Address, addressToDial, addressToListen, urlOfPeer } from '../../transports/address.ts';
 import type { TransportContext } from '../../transports/context.ts';
 import { startServer } from '../../transports/server.ts';
-import { SOCKET_OPTIONS, untilConnected } from '../../transports/tcp.ts';
+import { linkOver, SOCKET_OPTIONS, untilConnected } from '../../transports/tcp.ts';
 import { hasScheme, isHttpUrl, schemeOf } from '../../transports/url.ts';
-import { eventOf, unlessAborted } from '../../transports/wait.ts';
 
-// A proxy takes sockets as they are. The transports' links end when either direction does, which would lose the
-// answer to a client that shuts its sending half; and HTTP has to pass as bytes to stay untouched.
+// A proxy takes HTTP as bytes on a socket, so that it stays untouched.
 
 export function isSocketUrl(url: string): boolean {
   return hasScheme(url, 'tcp') || isHttpUrl(url);
-}
-
-function linkOver(socket: Socket, name: string): Link {
-  // `close` follows every error.
-  socket.on('error', () => {});
-  async function close(signal: AbortSignal): Promise<void> {
-    if (!socket.closed)
-      await unlessAborted(eventOf(socket.end().resume(), 'close'), signal).catch(() => socket.destroy());
-  }
-  return { name, stream: socket, packets: false, close };
 }
 
 async function connectSecurely({ host, port }: Address, { settings }: TransportContext): Promise<Socket> {

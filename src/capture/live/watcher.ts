@@ -12,9 +12,14 @@ export interface Watcher {
 }
 
 /** Reports a link's bytes with the time of their arrival. Called after whatever passes them on, it delays nothing. */
-export function watch({ stream, packets }: Link, watcher: Watcher, from: Side | undefined, connection?: number): void {
-  stream.on('data', (bytes: Uint8Array) => {
+export function watch(
+  { packets }: Link,
+  watcher: Watcher,
+  from: Side | undefined,
+  connection?: number,
+): (bytes: Uint8Array) => void {
+  return (bytes) => {
     const time = Math.round((performance.timeOrigin + performance.now()) * 1000) / 1e6;
     watcher.chunk({ bytes, from, time, packet: packets, connection });
-  });
+  };
 }

@@ -2,14 +2,13 @@ import { RpccError } from '../../model/errors.ts';
 import type { Link } from '../../model/link.ts';
 import { escapeText } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
-import type { Inbox } from '../channel.ts';
+import { createLink } from '../channel-link.ts';
 import type { TransportContext } from '../context.ts';
-import { createDirectLink } from '../direct-link.ts';
 import { reasonOf } from '../reasons.ts';
 import { atMost } from '../wait.ts';
 import { called, type SerialAddon } from './addon.ts';
 import { hasFixedParity, type Line, openOptionsOf } from './line.ts';
-import { unixChannel } from './unix-channel.ts';
+import { type PortInbox, unixChannel } from './unix-channel.ts';
 import { windowsChannel } from './windows-channel.ts';
 
 /** Even a close in a hurry lets a short frame, such as the one that stops a stream, leave the port. */
@@ -41,8 +40,11 @@ function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: 
       hint: 'The device was unplugged, or it reset.',
       cause,
     });
-  return createDirectLink(name, (link) => {
-    const inbox: Inbox = { receive: (bytes) => link.receive(bytes), hangUp: (cause) => link.hangUp(unplugged(cause)) };
+  return createLink(name, 'bytes', (link) => {
+    const inbox: PortInbox = {
+      receive: (bytes) => link.receive(bytes),
+      hangUp: (cause) => link.hangUp(unplugged(cause)),
+    };
     const channel = platform === 'win32' ? windowsChannel(addon, fd, inbox) : unixChannel(fd, inbox);
     let drained: Promise<boolean> | undefined;
     const drain = (): Promise<boolean> =>

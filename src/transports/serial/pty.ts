@@ -7,13 +7,13 @@ import { settingsOf } from '../../model/options.ts';
 import { fileError } from '../../syntax/file-error.ts';
 import { attempt } from '../../syntax/files.ts';
 import { codeOf } from '../../text/wording.ts';
-import { closeAtOnce, createLink } from '../channel.ts';
+import { closeAtOnce, createLink } from '../channel-link.ts';
 import type { TransportContext } from '../context.ts';
 import { lineOptions } from '../options.ts';
 import { reasonOf } from '../reasons.ts';
 import { called, serialAddon } from './addon.ts';
 import { openOptionsOf } from './line.ts';
-import { serveLine } from './serve-line.ts';
+import { servePort } from './serve-port.ts';
 import { unixChannel } from './unix-channel.ts';
 
 /** The package's own `open` reads the client's end too, and so steals its bytes; its addon does not. */
@@ -80,11 +80,10 @@ function placeLink(path: string, device: string): () => void {
 export async function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {
   const wanted = url.replace(/^pty:(\/\/)?/i, '');
   const pty = await openPty();
-  if (wanted === '') return serveLine(pty, context, onLink);
+  if (wanted === '') return servePort(pty, context, onLink);
   try {
     const name = resolve(wanted);
-    pty.stream.once('close', placeLink(name, pty.name));
-    return serveLine({ ...pty, name }, context, onLink);
+    return servePort(pty, context, onLink, { name, remove: placeLink(name, pty.name) });
   } catch (error) {
     await closeAtOnce(pty);
     throw error;

@@ -4,7 +4,7 @@ import { schemeOf } from '../url.ts';
 import { serialAddon } from './addon.ts';
 import { parseSerialUrl } from './line.ts';
 import { openPort } from './port.ts';
-import { serveLine } from './serve-line.ts';
+import { servePort } from './serve-port.ts';
 
 async function pathOf(port: string): Promise<string> {
   if (schemeOf(port) !== 'usb') return port;
@@ -18,5 +18,5 @@ export async function dial(url: string, context: TransportContext): Promise<Link
 }
 
 export async function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {
-  return serveLine(await dial(url, context), context, onLink);
+  return servePort(await dial(url, context), context, onLink);
 }

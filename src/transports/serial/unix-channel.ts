@@ -6,6 +6,8 @@ import { type Poller, serialAddon } from './addon.ts';
 const READABLE = 1;
 const WRITABLE = 2;
 
+export type PortInbox = Pick<Inbox, 'receive' | 'hangUp'>;
+
 interface Watch {
   readonly poller: Poller;
   onEvent?: ((error: Error | null, events: number) => void) | undefined;
@@ -32,7 +34,7 @@ function watchOf(fd: number): Watch {
 const mustWait = (error: unknown): boolean => codeOf(error) === 'EAGAIN' || codeOf(error) === 'EINTR';
 
 /** Reads and writes a non-blocking terminal on this thread. Releasing the channel leaves the descriptor open. */
-export function unixChannel(fd: number, inbox: Inbox): Channel {
+export function unixChannel(fd: number, inbox: PortInbox): Channel {
   const watch = watchOf(fd);
   let isOpen = true;
   let isReading = true;

@@ -2,11 +2,11 @@
 import { chmodSync, chownSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { closeAtOnce } from '../../../src/transports/channel.ts';
+import { closeAtOnce } from '../../../src/transports/channel-link.ts';
 import { parseSerialUrl } from '../../../src/transports/serial/line.ts';
 import { openPort } from '../../../src/transports/serial/port.ts';
 import { tempFolder } from '../../support/rpcc.ts';
-import { contextOf, failure, never, rest } from '../support.ts';
+import { contextOf, failure, rest } from '../support.ts';
 
 function mockAddon(openFailure) {
   const calls = [];
@@ -52,8 +52,8 @@ test('drains before it closes, and discards only what is stuck when told to hurr
   const [patient, hurried] = [mockAddon(), mockAddon()];
   hurried.drain = () => {};
   const link = await open('COM3', {}, patient);
-  link.stream.write('x');
-  await link.close(never());
+  link.write(Buffer.from('x'));
+  await link.close();
   await closeAtOnce(await open('COM3', {}, hurried));
   expect(patient.calls.map(([name]) => name)).toEqual(['open', 'set', 'write', 'drain', 'close']);
   expect(hurried.calls.map(([name]) => name)).toEqual(['open', 'set', 'flush', 'close']);
@@ -61,11 +61,11 @@ test('drains before it closes, and discards only what is stuck when told to hurr
 
 test('reads on Windows until the port is unplugged', async () => {
   const addon = mockAddon();
-  const { stream } = await open('\\\\.\\COM3', {}, addon);
+  const link = await open('\\\\.\\COM3', {}, addon);
   addon.send('ab');
   addon.send('c');
   addon.unplug();
-  expect(await rest(stream)).toMatchObject({
+  expect(await rest(link)).toMatchObject({
     text: 'abc',
     error: { message: 'lost the connection to COM3: the port has gone' },
   });

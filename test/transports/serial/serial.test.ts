@@ -18,18 +18,18 @@ describe('a port', () => {
       'flow-control': 'hardware',
     });
     expect(sttyOf(path)).toEqual(expect.arrayContaining(['9600', 'cstopb', 'crtscts', 'cmspar', 'parodd', '-echo']));
-    await link.close(never());
+    await link.close();
     expect(sttyOf(path)).toContain('-cmspar');
   });
 
   test('stays usable when it has no control lines', async () => {
-    const { path, far } = await createPty();
+    const { path, link: far } = await createPty();
     const context = contextOf({ dtr: 'off' });
     const link = await dial(path, context)(never());
-    link.stream.write('x');
+    link.write(Buffer.from('x'));
     expect(`${await take(far, 1)}`).toBe('x');
     expect(context.warnings).toEqual([expect.stringContaining(`cannot set DTR and RTS on ${path}`)]);
-    await link.close(never());
+    await link.close();
   });
 
   test('is named when it is missing, busy or no port at all', async () => {
@@ -52,20 +52,20 @@ describe('a port', () => {
 
   test.each(['read', 'write'])('that is unplugged during a %s says so', async (during) => {
     const { path, hangUp } = await createPty();
-    const { stream } = await connect(path);
-    if (during === 'write') stream.write(Buffer.alloc(1 << 20));
+    const link = await connect(path);
+    if (during === 'write') link.write(Buffer.alloc(1 << 20));
     await hangUp();
-    expect((await rest(stream)).error).toMatchObject({
+    expect((await rest(link)).error).toMatchObject({
       code: 'connection',
       message: `lost the connection to ${path}: the port has gone`,
     });
   });
 
   test('can be listened on', async () => {
-    const { path, far } = await createPty();
+    const { path, link: far } = await createPty();
     const server = await serve(path);
-    far.write('hi');
-    expect([server.url, `${await take((await server.accept()).stream, 2)}`]).toEqual([path, 'hi']);
+    far.write(Buffer.from('hi'));
+    expect([server.url, `${await take(await server.accept(), 2)}`]).toEqual([path, 'hi']);
   });
 });
 
@@ -73,14 +73,14 @@ describe('pty:LINK', () => {
   test('serves one client after another, leaks nothing, and removes its link', async () => {
     const path = join(tempFolder(), 'board');
     const server = await serve(`pty:${path}`);
-    const { stream } = await server.accept();
-    stream.pipe(stream);
+    const device = await server.accept();
+    device.read({ data: (bytes) => device.write(bytes), closed() {} });
     const descriptors = [];
     for (let client = 0; client < 20; client++) {
       const link = await connect(server.url);
-      link.stream.write(`${client % 10}\r\n`);
-      expect(`${await take(link.stream, 3)}`).toBe(`${client % 10}\r\n`);
-      await link.close(never());
+      link.write(Buffer.from(`${client % 10}\r\n`));
+      expect(`${await take(link, 3)}`).toBe(`${client % 10}\r\n`);
+      await link.close();
       descriptors.push(readdirSync('/dev/fd').length);
     }
     expect([server.url, descriptors.at(-1)]).toEqual([path, descriptors[0]]);
@@ -90,9 +90,9 @@ describe('pty:LINK', () => {
 
   test('starts another link when one was closed', async () => {
     const server = await serve('pty:');
-    await (await server.accept()).close(never());
-    (await connect(server.url)).stream.write('again');
-    expect(`${await take((await server.accept()).stream, 5)}`).toBe('again');
+    await (await server.accept()).close();
+    (await connect(server.url)).write(Buffer.from('again'));
+    expect(`${await take(await server.accept(), 5)}`).toBe('again');
   });
 
   test("leaves a user's file, a user's link and a running listener's link alone", async () => {
