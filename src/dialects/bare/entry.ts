@@ -1,5 +1,6 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
 
+/** The specification: https://datatracker.ietf.org/doc/draft-devault-bare/ */
 export const bareEntry: DialectEntry = {
   name: 'bare',
   title: 'BARE',

@@ -5,6 +5,7 @@ import { bebopOptions } from './options.ts';
 const MARKS =
   /[{;}]\s*\d+\s*->\s*\w|\b(mut|readonly)\s+struct\s|^[ \t]*[@[](opcode\(|flags\b)|\b(guid|date|byte\[\])\s+\w+;|^import\s+"[^"\n]+\.bop"/m;
 
+/** Specified by its compiler and the manual beside it: https://github.com/6over3/bebop */
 export const bebopEntry: DialectEntry = {
   name: 'bebop',
   title: 'Bebop',

@@ -3,6 +3,7 @@ import type { Dialect, DialectEntry } from '../../model/dialect.ts';
 /** simple-rpc shares the extension. Its namespace has no braces, and only it has `%%` lines. */
 const FIRST_WORDS = /^[\s;]*(?:(?:option|type|enum|rpc)\s|namespace\s+[^\s{]+\s*\{)/;
 
+/** Specified only by its generator: https://github.com/chakrit/rpc */
 export const chakritEntry: DialectEntry = {
   name: 'chakrit',
   title: 'chakrit/rpc',

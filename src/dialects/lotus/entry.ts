@@ -1,6 +1,7 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
 import { lotusOptions } from './options.ts';
 
+/** Specified by its generator and the manual beside it: https://github.com/tzijnge/LotusRpc */
 export const lotusEntry: DialectEntry = {
   name: 'lotus',
   title: 'LotusRPC',

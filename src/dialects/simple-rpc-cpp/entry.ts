@@ -1,6 +1,7 @@
 import type { Dialect, DialectEntry } from '../../model/dialect.ts';
 import { simpleRpcCppOptions } from './options.ts';
 
+/** Specified only by its generator: https://github.com/pearu/simple-rpc-cpp */
 export const simpleRpcCppEntry: DialectEntry = {
   name: 'simple-rpc-cpp',
   title: 'simple-rpc-cpp',

@@ -4,6 +4,7 @@ import { simpleRpcOptions } from './options.ts';
 /** chakrit/rpc shares the extension, and opens its namespaces with a brace. */
 const FIRST_WORDS = /^[\s;]*(?:(?:struct|service|abstract)\b|namespace\s+(?![^\s{]+\s*\{))/;
 
+/** Specified only by its generator and runtime: https://github.com/santazhang/simple-rpc */
 export const simpleRpcEntry: DialectEntry = {
   name: 'simple-rpc',
   title: 'simple-rpc',

@@ -9,6 +9,10 @@ const OWN_SYNTAX = [
 const PACKAGE = /^[ \t]*package +[\w.]+;/m;
 const STRUCT = /^[ \t]*struct +\w/m;
 
+/**
+ * The specification: https://zserio.org/doc/ZserioLanguageOverview.html
+ * Its services over HTTP: https://github.com/ndsev/zswag
+ */
 export const zserioEntry: DialectEntry = {
   name: 'zserio',
   title: 'zserio',
