@@ -9,6 +9,7 @@ import type { ConfigFile, Entry, Layer } from './layer.ts';
 import { parseOptionValue, type SettingValue } from './option-value.ts';
 import { SETTINGS, schemaOptions, selectorOptions } from './options.ts';
 import { packageFile, shortPath } from './paths.ts';
+import { distrust } from './trust.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -81,7 +82,7 @@ export class Configuration implements Settings {
     const path = named ?? findConfig() ?? findLrpccConfig(!bare.entry('schema')) ?? (env.LRPCC_CONFIG || undefined);
     if (path === undefined) return new Configuration(flags, env);
     const { readConfig } = await import('./read-config.ts');
-    return new Configuration(flags, env, readConfig(path, named !== undefined, warn));
+    return new Configuration(flags, env, { ...readConfig(path, warn), isNamed: named !== undefined });
   }
 
   /** To look at, also where it may not be used. To connect, read `urlOptions`. */
@@ -89,12 +90,14 @@ export class Configuration implements Settings {
     return this.entry('url')?.value as string | undefined;
   }
 
+  /** A setting that may not be used throws when it is taken from the result. */
   read<T extends OptionTable>(table: T): OptionValues<T> {
     const values: Record<string, unknown> = Object.create(null);
     for (const name in table) {
       const option = table[name] as Option;
       const entry = this.entry(name, option);
-      if (entry?.refusal) Object.defineProperty(values, name, { get: thrower(entry.refusal) });
+      const refusal = entry && (entry.refusal ?? distrust(name, this));
+      if (refusal) Object.defineProperty(values, name, { get: thrower(refusal) });
       else values[name] = entry?.value ?? option.default ?? (option.many ? [] : undefined);
     }
     return values as OptionValues<T>;
@@ -107,7 +110,7 @@ export class Configuration implements Settings {
     }
   }
 
-  /** A setting with its origin; undefined if it has only its default. */
+  /** A setting with its origin, to look at and not to act on; undefined if it has only its default. */
   entry(name: string, option = SETTINGS[name] as Option): Entry | undefined {
     return this.given(name, option) ?? this.layers.find((layer) => layer.has(name))?.get(name);
   }
@@ -121,6 +124,10 @@ export class Configuration implements Settings {
   rankOf(name: string): number {
     const sources = [this.flags.has(name), this.variables.has(name), ...this.layers.map((layer) => layer.has(name))];
     return [...sources, true].indexOf(true);
+  }
+
+  isFromFile(name: string): boolean {
+    return !this.flags.has(name) && !this.variables.has(name) && this.layers.some((layer) => layer.has(name));
   }
 
   hasFlag(name: string): boolean {

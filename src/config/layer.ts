@@ -18,6 +18,8 @@ export type Layer = ReadonlyMap<string, Entry>;
 
 export interface ConfigFile {
   readonly path: string;
+  /** The user chose it, where any other was only found. */
+  readonly isNamed: boolean;
   readonly settings: Layer;
   readonly profiles: ReadonlyMap<string, Layer>;
 }

@@ -3,7 +3,7 @@ import { DIALECTS } from '../dialects/table.ts';
 import { framingOptions } from '../framing/options.ts';
 import { mockOptions } from '../mock/options.ts';
 import { limitOptions } from '../model/limits.ts';
-import type { OptionTable } from '../model/options.ts';
+import type { OptionTable, SettingTable } from '../model/options.ts';
 import { plainOptions } from '../protocols/plain/options.ts';
 import { transportOptions } from '../transports/options.ts';
 
@@ -17,8 +17,14 @@ export const selectorOptions = {
 } as const satisfies OptionTable;
 
 export const schemaOptions = {
-  schema: { kind: 'path', describe: 'the schema file' },
-  include: { kind: 'path', alias: 'I', many: true, describe: "a folder that holds the schema's imports" },
+  schema: { kind: 'path', access: 'read', describe: 'the schema file' },
+  include: {
+    kind: 'path',
+    access: 'read',
+    alias: 'I',
+    many: true,
+    describe: "a folder that holds the schema's imports",
+  },
   dialect: {
     kind: 'text',
     choices: DIALECTS.map(({ name }) => name),
@@ -32,6 +38,7 @@ export const schemaOptions = {
   'definition-from-server': {
     kind: 'text',
     choices: ['never', 'always', 'once'],
+    writesTo: { once: 'schema' },
     describe: 'ask the device for its schema; once saves it as --schema',
   },
 } as const satisfies OptionTable;
@@ -39,6 +46,7 @@ export const schemaOptions = {
 export const urlOptions = {
   url: {
     kind: 'location',
+    access: 'connect',
     describe: 'the device: /dev/ttyACM0, COM3, usb:VID:PID, tcp://, ws://, http://, exec:, mock:',
   },
 } as const satisfies OptionTable;
@@ -49,7 +57,7 @@ export const outputOptions = {
 } as const satisfies OptionTable;
 
 /** What a config can hold, by topic. */
-export const SETTING_GROUPS: Readonly<Record<string, OptionTable>> = {
+export const SETTING_GROUPS: Readonly<Record<string, SettingTable>> = {
   Schema: schemaOptions,
   Connection: { ...urlOptions, ...clientOptions, ...transportOptions, ...framingOptions },
   Output: outputOptions,

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { RpccError, ValueError } from '../model/errors.ts';
+import { ValueError } from '../model/errors.ts';
 import { DEFAULT_LIMITS } from '../model/limits.ts';
 import type { Option } from '../model/options.ts';
 import { getField } from '../model/value.ts';
@@ -36,23 +36,14 @@ function readValue(option: Option, { text, location }: YamlScalar, diagnostics: 
   }
 }
 
-function readLayer(node: YamlNode, isTrusted: boolean, diagnostics: Diagnostics): Layer {
+function readLayer(node: YamlNode, diagnostics: Diagnostics): Layer {
   const layer = new Map<string, Entry>();
   for (const { key, value } of entriesOf(node)) {
     const option = getField(SETTINGS, key.text);
     if (!option || isNull(value)) continue;
     const scalars = (value.kind === 'list' ? value.items : [value]) as YamlScalar[];
     const values = scalars.map((scalar) => readValue(option, scalar, diagnostics));
-    const { path } = key.location.source;
-    const origin = originOf(key);
-    const runsCode = option.runsCode || (option.kind === 'location' && /^\s*exec:/i.test(String(values[0])));
-    const refusal =
-      runsCode && !isTrusted
-        ? new RpccError('usage', `${origin}: ${key.text} would run code, but this config was only found, not named`, {
-            hint: `If you trust it, pass --config ${path}.`,
-          })
-        : undefined;
-    layer.set(key.text, { value: option.many ? values : (values[0] as SettingValue), origin, refusal });
+    layer.set(key.text, { value: option.many ? values : (values[0] as SettingValue), origin: originOf(key) });
   }
   return layer;
 }
@@ -70,8 +61,8 @@ function isPlainlyValid(node: YamlNode, isRoot: boolean): boolean {
   return node.kind === 'map' && node.entries.every(isValid);
 }
 
-/** Reads a config of rpcc's or of lrpcc's. Only one that the user named is trusted to run code. */
-export function readConfig(path: string, isTrusted: boolean, warn: Warn): ConfigFile {
+/** Reads a config of rpcc's or of lrpcc's. */
+export function readConfig(path: string, warn: Warn): Omit<ConfigFile, 'isNamed'> {
   const diagnostics = new Diagnostics(warn);
   const isForLrpcc = /^lrpcc\./i.test(basename(path));
   const options = { limits: DEFAULT_LIMITS, allowRepeatedKeys: isForLrpcc };
@@ -84,10 +75,8 @@ export function readConfig(path: string, isTrusted: boolean, warn: Warn): Config
   if (!isPlainlyValid(root, true)) checkShape(root, configShape(), diagnostics);
   diagnostics.throwIfErrors();
   const profileEntries = entriesOf(entryOf(root, 'profiles'));
-  const settings = readLayer(root, isTrusted, diagnostics);
-  const profiles = new Map(
-    profileEntries.map(({ key, value }) => [key.text, readLayer(value, isTrusted, diagnostics)]),
-  );
+  const settings = readLayer(root, diagnostics);
+  const profiles = new Map(profileEntries.map(({ key, value }) => [key.text, readLayer(value, diagnostics)]));
   diagnostics.throwIfErrors();
   return { path, settings, profiles };
 }

@@ -1,9 +1,9 @@
 import type { OptionTable } from '../model/options.ts';
 
 export const mockOptions = {
-  replies: { kind: 'path', describe: "a YAML file of rules for the mock's answers" },
-  handlers: { kind: 'path', runsCode: true, describe: 'a JavaScript module with a function for each call' },
-  replay: { kind: 'path', describe: 'a capture or dump; the mock answers as the device in it did' },
+  replies: { kind: 'path', access: 'read', describe: "a YAML file of rules for the mock's answers" },
+  handlers: { kind: 'path', access: 'run', describe: 'a JavaScript module with a function for each call' },
+  replay: { kind: 'path', access: 'read', describe: 'a capture or dump; the mock answers as the device in it did' },
   'mock-delay': { kind: 'duration', default: 0, describe: 'how long the mock waits before it answers a call' },
   'mock-drop': {
     kind: 'number',

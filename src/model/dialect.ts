@@ -2,7 +2,7 @@ import type { Caller } from './client.ts';
 import type { Codec } from './codec.ts';
 import type { HttpRequest, HttpResponse } from './http.ts';
 import type { Limits } from './limits.ts';
-import type { OptionTable, Settings } from './options.ts';
+import type { Settings, SettingTable } from './options.ts';
 import type { Protocol } from './protocol.ts';
 import type { RpcFunction, Schema } from './schema.ts';
 import type { Diagnostic, Source } from './source.ts';
@@ -74,6 +74,6 @@ export interface DialectEntry {
   /** None of them runs over HTTP, so such a URL stands for `--protocol plain`. */
   readonly plainOverHttp?: boolean;
   /** Its own settings. */
-  readonly options?: OptionTable;
+  readonly options?: SettingTable;
   import(): Promise<Dialect>;
 }

@@ -14,11 +14,18 @@ export interface Option {
   readonly default?: string | number | boolean;
   /** Its value may hold credentials, and is never shown. */
   readonly secret?: boolean;
-  /** It names code to run, so a config that was merely discovered may not set it. */
-  readonly runsCode?: boolean;
+  /** What rpcc does with the file, command or URL that it names. That decides whether a found config may set it. */
+  readonly access?: 'read' | 'write' | 'run' | 'connect';
+  /** For each value that makes rpcc write a file, the setting that names the file. */
+  readonly writesTo?: Readonly<Record<string, string>>;
 }
 
 export type OptionTable = Readonly<Record<string, Option>>;
+
+/** Options that a config can hold. A path or a location among them does not compile without its `access`. */
+export type SettingTable = Readonly<
+  Record<string, Option & ({ kind: Exclude<Option['kind'], 'path' | 'location'> } | Required<Pick<Option, 'access'>>)>
+>;
 
 type Single<O extends Option> = O extends { choices: readonly (infer Choice)[] }
   ? Choice

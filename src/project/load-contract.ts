@@ -10,7 +10,7 @@ import { limitOptions } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import { wantsPlain } from '../protocols/plain/options.ts';
 import { createFile } from '../syntax/files.ts';
-import { readSource, type Warn } from '../syntax/read-source.ts';
+import { decodeSource, readSource, type Warn } from '../syntax/read-source.ts';
 import { listOf } from '../text/wording.ts';
 import { isHttpUrl, isMockUrl } from '../transports/url.ts';
 import { namedDialect, recogniseDialect } from './choose-dialect.ts';
@@ -27,6 +27,12 @@ interface Loader {
   connect(contract: Contract): Promise<Caller>;
 }
 
+interface Loaded {
+  readonly entry: DialectEntry;
+  readonly context: LoadContext;
+  readonly contract: Contract;
+}
+
 const HOW_TO_START = [
   'rpcc --demo math add 3 7                       call the built-in demo device',
   'rpcc init --schema FILE --url /dev/ttyACM0     write rpcc.config.yaml for your own',
@@ -37,7 +43,7 @@ const HOW_TO_START = [
 /** When to ask the device. A file named by a flag outranks a config that says to. */
 function fetchingOf(settings: Configuration): string | undefined {
   if (settings.hasFlag('schema') && !settings.hasFlag('definition-from-server')) return 'never';
-  return settings.read(schemaOptions)['definition-from-server'];
+  return settings.entry('definition-from-server')?.value as string | undefined;
 }
 
 /** Where the schema comes from, without reading or asking anything. `guessed`: only a URL is given. */
@@ -78,8 +84,12 @@ function contextFor(entry: DialectEntry, { settings, url, warn, onFile }: Loader
   };
 }
 
-async function askDevice(entry: DialectEntry, loader: Loader): Promise<Source> {
-  const { schema, 'definition-from-server': fetching } = loader.settings.read(schemaOptions);
+async function loadSource(entry: DialectEntry, source: Source, loader: Loader): Promise<Loaded> {
+  const context = contextFor(entry, loader);
+  return { entry, context, contract: await (await entry.import()).load(source, context) };
+}
+
+async function askDevice(entry: DialectEntry, loader: Loader): Promise<string> {
   const asking = (await entry.import()).fromDevice?.(contextFor(entry, loader));
   if (!asking)
     throw new RpccError('usage', `a ${entry.title} device cannot send its schema`, { hint: 'Pass --schema.' });
@@ -89,18 +99,28 @@ async function askDevice(entry: DialectEntry, loader: Loader): Promise<Source> {
     call: (fn, values, options) => client.call(fn, values, { signal, ...options }),
     stream: (fn, input, options) => client.stream(fn, input, { signal, ...options }),
   };
-  const text = await asking.fetch(device).catch((error: unknown) => {
+  return asking.fetch(device).catch((error: unknown) => {
     if (error instanceof RpccError && error.code !== 'connection' && !error.hint?.includes('--schema')) {
       error.hint = `${error.hint ? `${error.hint}\n` : ''}rpcc was asking the device for its schema; --schema names a file instead.`;
     }
     throw error;
   });
-  if (fetching !== 'once' || schema === undefined) return { path: "the device's schema", text };
-  createFile(schema, text);
-  return { path: schema, text };
 }
 
-async function findSource(loader: Loader): Promise<[DialectEntry, Source]> {
+/** What the device sends is saved only once it has loaded, since the file would stand in for the device from then on. */
+async function loadFromDevice(entry: DialectEntry, loader: Loader): Promise<Loaded> {
+  const { schema, 'definition-from-server': fetching } = loader.settings.read(schemaOptions);
+  const text = await askDevice(entry, loader);
+  const source = { ...decodeSource("the device's schema", Buffer.from(text)) };
+  const loaded = await loadSource(entry, source, loader);
+  if (fetching === 'once' && schema !== undefined) {
+    createFile(schema, text);
+    source.path = schema;
+  }
+  return loaded;
+}
+
+async function loadFromOrigin(loader: Loader): Promise<Loaded> {
   const { schema, dialect, protocol } = loader.settings.read(schemaOptions);
   const named = namedDialect(dialect, protocol);
   const origin = schemaOrigin(loader.settings);
@@ -109,21 +129,16 @@ async function findSource(loader: Loader): Promise<[DialectEntry, Source]> {
     const reason = file ? `${file.path} names no schema` : 'no config was found, and no --schema given';
     throw new RpccError('usage', `there is no schema: ${reason}`, { hint: HOW_TO_START });
   }
-  if (origin === 'built-in') return [named as DialectEntry, { path: named?.name ?? '', text: '' }];
-  if (origin !== 'file') {
-    const entry = named ?? (DIALECTS[0] as DialectEntry);
-    return [entry, await askDevice(entry, loader)];
-  }
+  if (origin === 'built-in') return loadSource(named as DialectEntry, { path: named?.name ?? '', text: '' }, loader);
+  if (origin !== 'file') return loadFromDevice(named ?? (DIALECTS[0] as DialectEntry), loader);
   const source = readSource(schema as string, loader.warn);
   loader.onFile(source.path);
-  return [dialect && named ? named : recogniseDialect(source), source];
+  return loadSource(dialect && named ? named : recogniseDialect(source), source, loader);
 }
 
 /** Loads the schema that the settings name. Throws a SourceError with all of its faults. */
 export async function loadContract(loader: Loader): Promise<Contract> {
-  const [entry, source] = await findSource(loader);
-  const context = contextFor(entry, loader);
-  const contract = await (await entry.import()).load(source, context);
+  const { entry, context, contract } = await loadFromOrigin(loader);
   const isPosted = entry.plainOverHttp && isHttpUrl(loader.url ?? '') && contract.schema.services.length > 0;
   const { protocol = isPosted || wantsPlain(loader.settings) ? PLAIN_PROTOCOL : undefined } =
     loader.settings.read(schemaOptions);

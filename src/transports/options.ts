@@ -28,10 +28,10 @@ export const webOptions = {
     secret: true,
     describe: "a header for HTTP and WebSocket, as 'Name: value'",
   },
-  ca: { kind: 'path', describe: 'trust only the certificates in this PEM file' },
+  ca: { kind: 'path', access: 'read', describe: 'trust only the certificates in this PEM file' },
   insecure: { kind: 'flag', default: false, describe: "do not verify the server's certificate" },
-  'tls-cert': { kind: 'path', describe: "rpcc's own certificate, as a PEM file" },
-  'tls-key': { kind: 'path', describe: 'the private key of --tls-cert, if that file does not hold it' },
+  'tls-cert': { kind: 'path', access: 'read', describe: "rpcc's own certificate, as a PEM file" },
+  'tls-key': { kind: 'path', access: 'read', describe: 'the private key of --tls-cert, if that file does not hold it' },
 } as const satisfies OptionTable;
 
 export const transportOptions = {

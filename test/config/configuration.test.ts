@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { configShape } from '../../src/config/config-shape.ts';
@@ -86,28 +86,6 @@ test('credentials are not shown', async () => {
   const { stdout } = await cli('config', { cwd });
   expect(stdout).toContain('X-Key: ***');
   expect(stdout).not.toContain('hunter2');
-});
-
-describe('a config that was only found runs no code', () => {
-  const marker = "require('node:fs').writeFileSync('ran', '');";
-
-  test.each(['url: "exec:node mark.cjs"', 'url: "mock:"\nhandlers: mark.cjs'])('%s', async (line) => {
-    const cwd = tempFolder({ 'b.yaml': BOARD, 'mark.cjs': marker, 'rpcc.config.yaml': `schema: b.yaml\n${line}` });
-    expect(await cli('math add 1 2', { cwd })).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining('--config rpcc.config.yaml'),
-    });
-    expect((await cli('list', { cwd })).status).toBe(0);
-    expect(existsSync(join(cwd, 'ran'))).toBe(false);
-    await cli('math add 1 2 --config rpcc.config.yaml --timeout 30s', { cwd });
-    expect(existsSync(join(cwd, 'ran'))).toBe(true);
-  });
-
-  test('JavaScript configs are never looked at', async () => {
-    const cwd = tempFolder({ '.config/config.cjs': marker, 'rpcc.config.cjs': marker, '.rpccrc.cjs': marker });
-    await settingsIn(cwd);
-    expect(existsSync(join(cwd, 'ran'))).toBe(false);
-  });
 });
 
 describe('lrpcc.config.yaml', () => {

@@ -5,6 +5,6 @@ export const zserioOptions = {
 } as const satisfies OptionTable;
 
 export const zswagOptions = {
-  openapi: { kind: 'location', describe: "zswag's OpenAPI document, as a file or a URL" },
+  openapi: { kind: 'location', access: 'read', describe: "zswag's OpenAPI document, as a file or a URL" },
   'openapi-server': { kind: 'integer', min: 0, describe: "which of that document's servers to call, from 0" },
 } as const satisfies OptionTable;
