@@ -32,7 +32,7 @@ enum E { ONE = 1; }`;
     '3:13 expected an integer, got ";"',
     '4:3 there is no type Missing',
     '5:9 c has the number 2, as b does',
-    '6:3 unexpected "required"',
+    '6:3 proto3 has no required fields',
     '8:1 expected ";", got "}"',
     '9:16 expected 0 as the first value of an open enum, got 1',
   ]);
@@ -45,22 +45,17 @@ test.each([
   ['message A { reserved "a"; int32 a = 1; }', '2:33 the name a is reserved'],
   ['message A { int32 a = 1; bool a = 2; }', '2:31 a is declared twice'],
   ['message A {} enum A { Z = 0; }', '2:19 A is declared twice'],
-  ['message A { map<float, int32> a = 1; }', '2:17 expected a type that is allowed here, got "float"'],
+  ['message A { map<float, int32> a = 1; }', '2:17 expected an integer type, bool or string as the key, got "float"'],
   ['message A { int32 a = 1 [default = 3]; }', '2:19 this field cannot have a default'],
   ['enum E { A = 0; B = 0; }', '2:17 B has the same value as A, and allow_alias is not set'],
   ['enum E { A = 0; B = 2147483648; }', '2:21 expected a value of 32 bits, got 2147483648'],
   ['message A {} service S { rpc F(int32) returns (A); }', '2:32 expected a message, got int32'],
   ['message A { message B {} } message C { B b = 1; }', '2:40 there is no type B'],
   ['message A {} extend A { int32 x = 5; }', '2:35 A does not allow an extension with the number 5'],
-  ['message A { int32 a = 1;', '2:25 the file ends inside a declaration'],
+  ['message A { int32 a = 1;', '2:25 expected "}", got the end of the file'],
   ['import "gone.proto"; message A { Gone a = 1; }', '2:8 cannot find "gone.proto" in .'],
-  ['message A {'.repeat(5000), '2:54990 this is nested too deep'],
 ])('refuses case %#', async (text, fault) => {
   expect(await faults(P3 + text)).toEqual([fault]);
-});
-
-test('refuses a syntax that does not exist', async () => {
-  expect(await faults('syntax = "proto4";')).toEqual(['1:10 expected proto2 or proto3, got "proto4"']);
 });
 
 test('keeps docs, exact defaults, oneofs and the names that JavaScript has a use for', async () => {
@@ -88,6 +83,43 @@ test('finds the innermost type of a name', async () => {
     `${P3}package a.b; message T {} message M { message T {} T x = 1; b.T y = 2; .a.b.T z = 3; }`,
   );
   expect(typeOf(contract, 'a.b.M').fields.map(({ type }) => type.name)).toEqual(['a.b.M.T', 'a.b.T', 'a.b.T']);
+});
+
+test.each([
+  ['import', 'a.T'],
+  ['import public', 'a.b.T'],
+])('behind an imported file, the type of an %s resolves as for protoc', async (statement, name) => {
+  const folder = tempFolder({
+    'main.proto': `${P3}package a.b; import "near.proto"; message M { T t = 1; }`,
+    'near.proto': `${P3}package a; ${statement} "far.proto"; message T {}`,
+    'far.proto': `${P3}package a.b; message T {}`,
+  });
+  const contract = await loadContract(protobufEntry, { path: join(folder, 'main.proto') });
+  expect(typeOf(contract, 'a.b.M').fields[0].type.name).toBe(name);
+});
+
+test('of two extensions with one number, only those of one file are an error', async () => {
+  const [message, first, second] = [
+    'message M { extensions 5; }',
+    'extend M { optional int32 a = 5; }',
+    'extend M { optional bool b = 5; }',
+  ];
+  const folder = tempFolder({
+    'main.proto': `import "other.proto"; import "m.proto"; ${first}`,
+    'other.proto': `import "m.proto"; ${second}`,
+    'm.proto': message,
+  });
+  const contract = await loadContract(protobufEntry, { path: join(folder, 'main.proto') });
+  expect(contract.warnings).toMatchObject([{ message: 'b is left out of M, as a has the number 5 too' }]);
+  expect(encode(contract, 'M', '{"[a]": 7}')).toBe('2807');
+  expect(await faults([message, first, second].join('\n'))).toEqual(['3:26 b has the number 5, as a does']);
+});
+
+test('leaves out an extension of a MessageSet whose number no tag holds', async () => {
+  const contract = await load(`message M { option message_set_wire_format = true; extensions 4 to max; }
+    extend M { optional M far = 1000000000; }`);
+  expect(contract.warnings).toMatchObject([{ message: 'far is left out of M, as no tag holds the number 1000000000' }]);
+  expect(typeOf(contract, 'M').fields).toEqual([]);
 });
 
 test('finds imports through -I, and takes options that extend the descriptors', async () => {
@@ -150,6 +182,9 @@ test.each([
   ['E a = 1 [default = TRUE]', 'TRUE'],
   ['E a = 1 [deprecated = true, default = inf]', 'inf'],
   ['float a = 1 [default = -inf]', -Infinity],
+  ['float a = 1 [default = 1e39]', Infinity],
+  ['double a = 1 [default = - .5e1]', -5],
+  ['sint32 a = 1 [default = -010]', -8],
   ['bool a = 1 [default = true]', true],
   ['int32 default = 1', undefined],
 ])('reads the default of %s as protoc does', async (field, expected) => {

@@ -1,11 +1,7 @@
 import { basename } from 'node:path';
-import { ValueError } from '../../../model/errors.ts';
 import { createService, type NamedType, type Schema, type Service } from '../../../model/schema.ts';
 import type { Field, StructType, Type } from '../../../model/type.ts';
-import type { Value } from '../../../model/value.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
-import { decodeLossless } from '../../../text/utf8.ts';
-import { checkValue } from '../../../values/check.ts';
 import { hashName } from '../pigweed/hash.ts';
 import { type Item, type MessageItem, messageItem, type WireField } from '../wire/descriptor.ts';
 import { enumScalar, LAX_STRING, SCALARS, type Scalar } from '../wire/scalars.ts';
@@ -16,6 +12,7 @@ import {
   type MessageDeclaration,
   type ServiceDeclaration,
 } from './declarations.ts';
+import { defaultOf } from './defaults.ts';
 import type { ProtoFile } from './files.ts';
 import { checkEnum, checkExtension, checkFieldNumbers, checkMessage } from './rules.ts';
 import { Scopes, type TypeDeclaration } from './scopes.ts';
@@ -60,11 +57,10 @@ class Lowering {
     const services: Service[] = [];
     for (const declaration of this.files.flatMap(({ declarations }) => declarations)) {
       if (declaration.kind === 'service') services.push(this.service(declaration));
-      if (declaration.kind !== 'extension' || !declaration.extends) continue;
+      if (declaration.kind !== 'extension') continue;
       const target = this.scopes.findMessage(declaration.extends, declaration.scope);
-      if (!target) continue;
-      checkExtension(declaration, target, this.diagnostics);
-      members.get(target)?.push(declaration);
+      const fields = target && members.get(target);
+      if (fields && checkExtension(declaration, target, fields, this.diagnostics)) fields.push(declaration);
     }
     for (const [declaration, fields] of members) this.fill(declaration, fields);
 
@@ -77,9 +73,9 @@ class Lowering {
 
   private enumeration(declaration: EnumDeclaration): Scalar {
     checkEnum(declaration, this.diagnostics);
-    const { doc, location, isOpen, values } = declaration;
+    const { doc, location, features, values } = declaration;
     const members = values.map(({ name, number, doc, location }) => ({ name, value: number, doc, location }));
-    return enumScalar({ name: fullName(declaration), doc, location, open: isOpen, members });
+    return enumScalar({ name: fullName(declaration), doc, location, open: features.enum_type === 'OPEN', members });
   }
 
   private fill(declaration: MessageDeclaration, fields: readonly FieldDeclaration[]): void {
@@ -90,7 +86,8 @@ class Lowering {
   }
 
   private field(declaration: FieldDeclaration): WireField | undefined {
-    const { features, isRepeated, keyType, oneof, number, doc, location } = declaration;
+    const { features, keyType, oneof, number, doc, location } = declaration;
+    const isRepeated = declaration.label === 'repeated';
     const item = this.itemOf(declaration.type.name, declaration);
     if (!item) return undefined;
     const key = keyType === undefined ? undefined : (this.itemOf(keyType, declaration) as Scalar);
@@ -101,13 +98,13 @@ class Lowering {
     const list: Type = key ? { kind: 'map', key: key.type, value: item.type } : { kind: 'array', item: item.type };
     const isImplicit = isSingle && item.kind === 'scalar' && features.field_presence === 'IMPLICIT';
     const field: Field = {
-      name: declaration.extends ? `[${fullName(declaration)}]` : declaration.name,
+      name: 'extends' in declaration ? `[${fullName(declaration)}]` : declaration.name,
       type: isSingle ? item.type : list,
       id: number,
       omissible: !isSingle || features.field_presence !== 'LEGACY_REQUIRED',
       zeroWhenAbsent: !isSingle || isImplicit,
-      default: this.defaultOf(declaration, isSingle ? item : undefined),
-      oneof,
+      default: defaultOf(declaration, isSingle ? item : undefined, this.diagnostics),
+      oneof: oneof?.name,
       clause: isGroup ? 'group' : undefined,
       doc,
       location,
@@ -122,35 +119,14 @@ class Lowering {
     return declared ? this.items.get(declared) : scalar;
   }
 
-  private defaultOf(
-    { default: given, features, location }: FieldDeclaration,
-    item: Item | undefined,
-  ): Value | undefined {
-    if (given === undefined) return undefined;
-    if (item?.kind !== 'scalar' || features.field_presence === 'IMPLICIT') {
-      this.diagnostics.error(location, 'this field cannot have a default');
-      return undefined;
-    }
-    try {
-      return checkValue(
-        item.type,
-        typeof given === 'string' || item.type.kind === 'bytes' ? given : decodeLossless(given),
-      );
-    } catch (error) {
-      if (!(error instanceof ValueError)) throw error;
-      this.diagnostics.error(location, `the default does not fit: ${error.message}`, error.hint);
-      return undefined;
-    }
-  }
-
   private service(declaration: ServiceDeclaration): Service {
-    const { methods, doc, location } = declaration;
+    const { methods, scope, doc, location } = declaration;
     this.diagnostics.refuseRepeats(
       methods,
       ({ name }) => name,
       ({ name }) => `${name} is declared twice`,
     );
-    const functions = methods.flatMap(({ request, response, scope, ...method }) => {
+    const functions = methods.flatMap(({ request, response, options, ...method }) => {
       const [params, returns] = [request, response].map((reference) => {
         const message = this.scopes.findMessage(reference, scope);
         return message && (this.items.get(message)?.type as StructType);

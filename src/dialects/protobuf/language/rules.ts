@@ -1,28 +1,24 @@
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
-import {
-  type EnumDeclaration,
-  type FieldDeclaration,
-  LARGEST_FIELD_NUMBER,
-  type MessageDeclaration,
-  type Numbered,
-  type Ranges,
-} from './declarations.ts';
+import type { EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.ts';
+import { findFlag } from './options.ts';
+import type { Numbered, NumberRange, Reserved } from './tree.ts';
 
-const KEPT_BY_PROTOBUF: Ranges = [[19_000, 19_999]];
+const LARGEST_FIELD_NUMBER = 2 ** 29 - 1;
+const KEPT_BY_PROTOBUF: readonly NumberRange[] = [{ first: 19_000, last: 19_999 }];
 
-function covers(ranges: Ranges, number: number): boolean {
-  return ranges.some((range) => typeof range !== 'string' && range[0] <= number && number <= range[1]);
+function covers(ranges: readonly NumberRange[], number: number): boolean {
+  return ranges.some(({ first, last }) => first <= number && number <= last);
 }
 
-function checkMembers(members: readonly Numbered[], reserved: Ranges, diagnostics: Diagnostics): void {
+function checkMembers(members: readonly Numbered[], reserved: Reserved, diagnostics: Diagnostics): void {
   diagnostics.refuseRepeats(
     members,
     ({ name }) => name,
     ({ name }) => `${name} is declared twice`,
   );
   for (const { name, number, location, numberLocation } of members) {
-    if (reserved.includes(name)) diagnostics.error(location, `the name ${name} is reserved`);
-    if (covers(reserved, number)) diagnostics.error(numberLocation, `the number ${number} is reserved`);
+    if (reserved.names.includes(name)) diagnostics.error(location, `the name ${name} is reserved`);
+    if (covers(reserved.ranges, number)) diagnostics.error(numberLocation, `the number ${number} is reserved`);
   }
 }
 
@@ -48,23 +44,37 @@ export function checkMessage({ fields, reserved, extensions }: MessageDeclaratio
   }
 }
 
-export function checkExtension(field: FieldDeclaration, target: MessageDeclaration, diagnostics: Diagnostics): void {
-  if (covers(target.extensions, field.number)) return;
-  diagnostics.error(field.numberLocation, `${target.name} does not allow an extension with the number ${field.number}`);
+/** Returns false for an extension that protoc takes, but that cannot join the `members` that its target has so far. */
+export function checkExtension(
+  { name, number, numberLocation, location }: FieldDeclaration,
+  target: MessageDeclaration,
+  members: readonly FieldDeclaration[],
+  diagnostics: Diagnostics,
+): boolean {
+  if (!covers(target.extensions, number)) {
+    diagnostics.error(numberLocation, `${target.name} does not allow an extension with the number ${number}`);
+    return true;
+  }
+  const rival = members.find((member) => member.number === number && member.location.source !== location.source);
+  const fitsNoTag = number > LARGEST_FIELD_NUMBER && findFlag(target.options, 'message_set_wire_format');
+  if (!rival && !fitsNoTag) return true;
+  const reason = rival ? `${rival.name} has the number ${number} too` : `no tag holds the number ${number}`;
+  diagnostics.warning(numberLocation, `${name} is left out of ${target.name}, as ${reason}`);
+  return false;
 }
 
 export function checkEnum(declaration: EnumDeclaration, diagnostics: Diagnostics): void {
-  const { name, values, reserved, location } = declaration;
+  const { name, values, reserved, location, features, options, isPartial } = declaration;
   checkMembers(values, reserved, diagnostics);
   const [first] = values;
-  if (!first) diagnostics.error(location, `${name} has no values`);
-  else if (declaration.isOpen && first.number !== 0) {
+  if (!first && !isPartial) diagnostics.error(location, `${name} has no values`);
+  if (first && !isPartial && features.enum_type === 'OPEN' && first.number !== 0) {
     diagnostics.error(first.numberLocation, `expected 0 as the first value of an open enum, got ${first.number}`);
   }
   for (const { number, numberLocation } of values) {
     if (number !== (number | 0)) diagnostics.error(numberLocation, `expected a value of 32 bits, got ${number}`);
   }
-  if (declaration.allowsAliases) return;
+  if (findFlag(options, 'allow_alias')) return;
   diagnostics.refuseRepeats(
     values,
     ({ number }) => number,

@@ -1,12 +1,11 @@
-import protobufjs from 'protobufjs';
-import http from 'protobufjs/google/api/http.json' with { type: 'json' };
-import api from 'protobufjs/google/protobuf/api.json' with { type: 'json' };
-import descriptor from 'protobufjs/google/protobuf/descriptor.json' with { type: 'json' };
-import sourceContext from 'protobufjs/google/protobuf/source_context.json' with { type: 'json' };
-import types from 'protobufjs/google/protobuf/type.json' with { type: 'json' };
+import * as http from 'protobufjs/google/api/http.json' with { type: 'json' };
+import * as api from 'protobufjs/google/protobuf/api.json' with { type: 'json' };
+import * as descriptor from 'protobufjs/google/protobuf/descriptor.json' with { type: 'json' };
+import * as types from 'protobufjs/google/protobuf/type.json' with { type: 'json' };
 import type { Source } from '../../../model/source.ts';
 
-// protobufjs carries Google's files as JSON. Written out as text, they are read like any other import.
+// Google's files are read like any other import. The short ones are spelled out here. The long ones are made from
+// the JSON descriptions in the protobufjs package, of which no code is used.
 
 interface Described {
   readonly nested?: Readonly<Record<string, Described>>;
@@ -26,57 +25,70 @@ interface DescribedField {
 }
 
 interface Bundled {
-  readonly json: unknown;
-  readonly isProto2?: boolean;
-  readonly imports?: readonly string[];
+  /** A namespace, so that the JSON is only loaded if a schema imports it. */
+  readonly json?: { readonly default: unknown };
   /** Types that the JSON repeats from the imports. */
   readonly borrowed?: readonly string[];
-  readonly extra?: string;
+  readonly text?: string;
+  readonly isProto2?: boolean;
+  readonly imports?: readonly string[];
 }
 
+const WRAPPED = ['Double', 'Float', 'Int64', 'UInt64', 'Int32', 'UInt32', 'Bool', 'String', 'Bytes'];
+const WRAPPERS = WRAPPED.map((name) => `message ${name}Value { ${name.toLowerCase()} value = 1; }`).join('\n');
+const STRUCT = `message Struct { map<string, Value> fields = 1; }
+message Value {
+  oneof kind {
+    NullValue null_value = 1;
+    double number_value = 2;
+    string string_value = 3;
+    bool bool_value = 4;
+    Struct struct_value = 5;
+    ListValue list_value = 6;
+  }
+}
+enum NullValue { NULL_VALUE = 0; }
+message ListValue { repeated Value values = 1; }`;
+
 const BUNDLED: ReadonlyMap<string, Bundled> = new Map<string, Bundled>([
-  ['google/protobuf/descriptor.proto', { json: descriptor, isProto2: true }],
-  ['google/protobuf/source_context.proto', { json: sourceContext }],
+  ['protobuf/any', { text: 'message Any { string type_url = 1; bytes value = 2; }' }],
+  ['protobuf/duration', { text: 'message Duration { int64 seconds = 1; int32 nanos = 2; }' }],
+  ['protobuf/empty', { text: 'message Empty {}' }],
+  ['protobuf/field_mask', { text: 'message FieldMask { repeated string paths = 1; }' }],
+  ['protobuf/source_context', { text: 'message SourceContext { string file_name = 1; }' }],
+  ['protobuf/struct', { text: STRUCT }],
+  ['protobuf/timestamp', { text: 'message Timestamp { int64 seconds = 1; int32 nanos = 2; }' }],
+  ['protobuf/wrappers', { text: WRAPPERS }],
+  ['protobuf/descriptor', { json: descriptor, isProto2: true }],
   [
-    'google/protobuf/type.proto',
+    'protobuf/type',
     { json: types, imports: ['protobuf/any', 'protobuf/source_context'], borrowed: ['Any', 'SourceContext'] },
   ],
+  ['protobuf/api', { json: api, imports: ['protobuf/type'], borrowed: ['Any', 'SourceContext', 'Option', 'Syntax'] }],
+  ['api/http', { json: http }],
   [
-    'google/protobuf/api.proto',
-    { json: api, imports: ['protobuf/type'], borrowed: ['Any', 'SourceContext', 'Option', 'Syntax'] },
-  ],
-  ['google/api/http.proto', { json: http }],
-  [
-    'google/api/annotations.proto',
+    'api/annotations',
     {
-      json: {},
+      text: 'extend google.protobuf.MethodOptions { HttpRule http = 72295728; }',
       imports: ['api/http', 'protobuf/descriptor'],
-      extra: 'extend google.protobuf.MethodOptions { HttpRule http = 72295728; }',
     },
   ],
 ]);
 
 /** The text of one of Google's own files, if rpcc has it. */
 export function wellKnownSource(path: string): Source | undefined {
-  const folder = /^google\/(protobuf|api)\/\w+\.proto$/.exec(path)?.[1];
-  if (folder === undefined) return undefined;
-  const {
-    json,
-    isProto2,
-    imports = [],
-    borrowed = [],
-    extra = '',
-  } = BUNDLED.get(path) ?? {
-    json: protobufjs.common.get(path),
-  };
-  if (!json) return undefined;
-  const members = Object.entries((json as Described).nested?.google?.nested?.[folder]?.nested ?? {});
+  const [, key = '', folder = ''] = /^google\/((\w+)\/\w+)\.proto$/.exec(path) ?? [];
+  const bundled = BUNDLED.get(key);
+  if (!bundled) return undefined;
+  const { json, borrowed = [], text = '', isProto2 = false, imports = [] } = bundled;
+  const described = json?.default as Described | undefined;
+  const members = Object.entries(described?.nested?.google?.nested?.[folder]?.nested ?? {});
   const lines = [
     `syntax = "${isProto2 ? 'proto2' : 'proto3'}";`,
     `package google.${folder};`,
     ...imports.map((name) => `import "google/${name}.proto";`),
-    ...members.flatMap(([name, type]) => (borrowed.includes(name) ? [] : typeLines(name, type, isProto2 === true))),
-    extra,
+    ...members.flatMap(([name, type]) => (borrowed.includes(name) ? [] : typeLines(name, type, isProto2))),
+    text,
   ];
   return { path, text: lines.join('\n') };
 }
