@@ -19,9 +19,14 @@ export function randomSchema(random, syntax) {
     const id = number();
     return `${head} f${id} = ${id}${options};`;
   };
-  function group() {
+  function group(label) {
     const id = number();
-    return `${random.pick(['optional', 'repeated'])} group Some_Group${id} = ${id} { ${declare(`optional ${anyType()}`)} }`;
+    const body = random.chance(0.3) ? oneof() : declare(`optional ${anyType()}`);
+    return `${label} group Some_Group${id} = ${id} { ${body} }`;
+  }
+  function oneof() {
+    const member = () => (isOld && random.chance(0.25) ? group('') : declare(anyType()));
+    return `oneof o${number()} { ${random.several(1, 3, member).join(' ')} }`;
   }
   const kinds = [
     () => declare(`optional ${anyType()}`),
@@ -29,8 +34,8 @@ export function randomSchema(random, syntax) {
     () => declare(`repeated ${anyType()}`),
     () => declare(`repeated ${random.pick(['E', 'double', 'float', ...KEYS.slice(0, -1)])}`, ` [packed = ${isOld}]`),
     () => declare(`map<${random.pick(KEYS)}, ${anyType()}>`),
-    () => `oneof o${number()} { ${random.several(1, 3, () => declare(anyType())).join(' ')} }`,
-    ...(isOld ? [group] : []),
+    oneof,
+    ...(isOld ? [() => group(random.pick(['optional', 'repeated']))] : []),
   ];
   const messages = Array.from({ length: MESSAGES }, (_, index) => {
     const fields = random.several(1, 8, () => random.pick(kinds)());
@@ -43,6 +48,7 @@ export function randomSchema(random, syntax) {
     ...messages,
     isOld ? `message All { ${lists} extensions 100 to max; }` : `message All { ${lists} }`,
     isOld ? `extend All { optional ${anyType()} one = 100; repeated ${anyType()} many = 536870911; }` : '',
+    isOld ? `extend All { repeated group Extra = 101 { ${oneof()} } }` : '',
   ].join('\n');
 }
 
@@ -62,8 +68,11 @@ function fieldText(name, type, value) {
 }
 
 export function messageText({ fields }, values) {
-  // A group goes by the name of its type.
-  const nameOf = ({ name, type, clause }) => (clause === 'group' ? (type.item ?? type).name.split('.').at(-1) : name);
+  // A group goes by the name of its type, unless it is an extension or a delimited field of an edition.
+  const nameOf = ({ name, type, clause }) => {
+    const typeName = (type.item ?? type).name?.split('.').at(-1);
+    return clause === 'group' && typeName.toLowerCase() === name ? typeName : name;
+  };
   const given = fields.filter(({ name }) => name in values);
   return given.map((field) => fieldText(nameOf(field), field.type, values[field.name])).join('\n');
 }
