@@ -1,6 +1,6 @@
 import type { OptionTable } from '../model/options.ts';
 
-export const lineOptions = {
+export const portOptions = {
   baud: { kind: 'integer', min: 1, max: 2 ** 31 - 1, default: 115200, describe: 'serial speed' },
   'data-bits': { kind: 'integer', min: 5, max: 8, default: 8, describe: 'bits in a serial character' },
   parity: {
@@ -35,7 +35,7 @@ export const webOptions = {
 } as const satisfies OptionTable;
 
 export const transportOptions = {
-  ...lineOptions,
+  ...portOptions,
   settle: { kind: 'duration', describe: 'wait this long after opening, for a board that resets' },
   ...webOptions,
 } as const satisfies OptionTable;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Configuration } from '../../src/config/configuration.ts';
 import { Project } from '../../src/project/project.ts';
-import { parseSerialUrl } from '../../src/transports/serial/line.ts';
+import { parseSerialUrl } from '../../src/transports/serial/port-settings.ts';
 import { cli } from '../support/in-process.ts';
 import { tempFolder } from '../support/rpcc.ts';
 
@@ -16,7 +16,7 @@ test.each([
   const folder = tempFolder({ 'c.yaml': `url: ${URL}\nprofiles: {fast: {baud: 57600}}` });
   const flags = new Map(Object.entries({ ...given, config: `${folder}/c.yaml` }).map(([name, text]) => [name, [text]]));
   const project = new Project(await Configuration.load(flags, {}, () => {}), () => {});
-  expect(parseSerialUrl(URL, project.transportContext()).line.baud).toBe(baud);
+  expect(parseSerialUrl(URL, project.transportContext()).settings.baud).toBe(baud);
 });
 
 test('a broken config does not keep the help from being shown', async () => {

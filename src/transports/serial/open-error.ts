@@ -4,7 +4,7 @@ import { attempt } from '../../syntax/files.ts';
 import { escapeText } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
 import { reasonOf } from '../reasons.ts';
-import type { Line } from './line.ts';
+import type { PortSettings } from './port-settings.ts';
 import { listPorts, portsHint } from './ports.ts';
 
 /** The programs that have the port open, as far as Linux lets this user see them. */
@@ -36,7 +36,12 @@ function permissionHint(path: string): string {
   return `It belongs to the group ${group}. Join that with "sudo usermod -aG ${group} $USER", then log in again.`;
 }
 
-async function explain(path: string, line: Line, cause: unknown, platform: string): Promise<[string, string?]> {
+async function explain(
+  path: string,
+  settings: PortSettings,
+  cause: unknown,
+  platform: string,
+): Promise<[string, string?]> {
   // The addon's errors have no code, only the system's words.
   const text = messageOf(cause).replace(path, '');
   if (/No such (file|device)|File not found|Not a directory/.test(text)) {
@@ -53,14 +58,19 @@ async function explain(path: string, line: Line, cause: unknown, platform: strin
   }
   if (/Input\/output error/.test(text)) return ['the port does not respond', 'Unplug the device and plug it in again.'];
   if (/baud rate|IOSSIOSPEED|SetCommState/.test(text)) {
-    const settings = `${line.baud} baud, ${line['data-bits']} data bits, parity ${line.parity}`;
-    return [`the port does not take ${settings}`, 'Check --baud and the other line settings.'];
+    const wanted = `${settings.baud} baud, ${settings['data-bits']} data bits, parity ${settings.parity}`;
+    return [`the port does not take ${wanted}`, 'Check --baud and the other port settings.'];
   }
   return [reasonOf(cause)];
 }
 
 /** Words a failure to open a port, with its cure. */
-export async function openError(path: string, line: Line, cause: unknown, platform: string): Promise<RpccError> {
-  const [reason, hint] = await explain(path, line, cause, platform);
+export async function openError(
+  path: string,
+  settings: PortSettings,
+  cause: unknown,
+  platform: string,
+): Promise<RpccError> {
+  const [reason, hint] = await explain(path, settings, cause, platform);
   return new RpccError('connection', `cannot open ${escapeText(path)}: ${reason}`, { hint, cause });
 }

@@ -7,7 +7,7 @@ import type { TransportContext } from '../context.ts';
 import { reasonOf } from '../reasons.ts';
 import { atMost } from '../wait.ts';
 import { called, type SerialAddon } from './addon.ts';
-import { hasFixedParity, type Line, openOptionsOf } from './line.ts';
+import { hasFixedParity, openOptionsOf, type PortSettings } from './port-settings.ts';
 import { type PortInbox, unixChannel } from './unix-channel.ts';
 import { windowsChannel } from './windows-channel.ts';
 
@@ -25,11 +25,15 @@ async function setFixedParity(path: string, isFixed: boolean): Promise<void> {
   await called((done) => execFile('stty', ['-F', path, isFixed ? 'cmspar' : '-cmspar'], (error) => done(error)));
 }
 
-function setControlLines({ addon, platform }: SerialSystem, fd: number, line: Line): Promise<void> | undefined {
+function setControlLines(
+  { addon, platform }: SerialSystem,
+  fd: number,
+  settings: PortSettings,
+): Promise<void> | undefined {
   // Opening raises both lines, except that the addon leaves RTS low on Windows.
-  const mustRaiseRts = platform === 'win32' && line['flow-control'] !== 'hardware';
-  if (line.dtr === undefined && line.rts === undefined && !mustRaiseRts) return undefined;
-  const lines = { dtr: line.dtr !== 'off', rts: line.rts !== 'off', cts: false, dsr: false, brk: false };
+  const mustRaiseRts = platform === 'win32' && settings['flow-control'] !== 'hardware';
+  if (settings.dtr === undefined && settings.rts === undefined && !mustRaiseRts) return undefined;
+  const lines = { dtr: settings.dtr !== 'off', rts: settings.rts !== 'off', cts: false, dsr: false, brk: false };
   return called((done) => addon.set(fd, { ...lines, lowLatency: false }, done));
 }
 
@@ -68,27 +72,27 @@ function linkOver(system: SerialSystem, fd: number, name: string, beforeClose?: 
 
 export async function openPort(
   path: string,
-  line: Line,
+  settings: PortSettings,
   context: TransportContext,
   system: SerialSystem,
 ): Promise<Link> {
   const { addon, platform } = system;
   const name = escapeText(path);
-  const needsStty = hasFixedParity(line) && platform !== 'win32';
+  const needsStty = hasFixedParity(settings) && platform !== 'win32';
   const noParity = (cause?: unknown): RpccError =>
-    new RpccError('connection', `cannot set ${line.parity} parity on ${name}`, {
+    new RpccError('connection', `cannot set ${settings.parity} parity on ${name}`, {
       hint: 'It needs Windows, or Linux with stty. No parity and 2 stop bits sends the same as mark parity.',
       cause,
     });
   if (needsStty && platform !== 'linux') throw noParity();
 
-  const fd = await called<number>((done) => addon.open(path, openOptionsOf(line, platform), done)).catch(
+  const fd = await called<number>((done) => addon.open(path, openOptionsOf(settings, platform), done)).catch(
     async (cause: unknown) => {
       const { openError } = await import('./open-error.ts');
-      throw await openError(path, line, cause, platform);
+      throw await openError(path, settings, cause, platform);
     },
   );
-  await setControlLines(system, fd, line)?.catch((cause: unknown) => {
+  await setControlLines(system, fd, settings)?.catch((cause: unknown) => {
     const reason = /Inappropriate ioctl/.test(messageOf(cause)) ? 'it has no control lines' : reasonOf(cause);
     context.warn?.(`cannot set DTR and RTS on ${name}: ${reason}`);
   });

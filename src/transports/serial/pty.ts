@@ -9,10 +9,10 @@ import { attempt } from '../../syntax/files.ts';
 import { codeOf } from '../../text/wording.ts';
 import { closeAtOnce, createLink } from '../channel-link.ts';
 import type { TransportContext } from '../context.ts';
-import { lineOptions } from '../options.ts';
+import { portOptions } from '../options.ts';
 import { reasonOf } from '../reasons.ts';
 import { called, serialAddon } from './addon.ts';
-import { openOptionsOf } from './line.ts';
+import { openOptionsOf } from './port-settings.ts';
 import { servePort } from './serve-port.ts';
 import { unixChannel } from './unix-channel.ts';
 
@@ -36,7 +36,7 @@ export async function openPty(): Promise<Link> {
   const addon = serialAddon();
   const { master, slave, pty: path } = allocatePty();
   // Opening it as a serial port makes it raw. Holding it keeps it so, and alive, between clients.
-  const options = { ...openOptionsOf(settingsOf().read(lineOptions), process.platform), lock: false };
+  const options = { ...openOptionsOf(settingsOf().read(portOptions), process.platform), lock: false };
   const held = await called<number>((done) => addon.open(path, options, done))
     .catch((cause: unknown) => {
       closeSync(master);

@@ -2,8 +2,8 @@ import type { Link, Listener } from '../../model/link.ts';
 import type { TransportContext } from '../context.ts';
 import { schemeOf } from '../url.ts';
 import { serialAddon } from './addon.ts';
-import { parseSerialUrl } from './line.ts';
 import { openPort } from './port.ts';
+import { parseSerialUrl } from './port-settings.ts';
 import { servePort } from './serve-port.ts';
 
 async function pathOf(port: string): Promise<string> {
@@ -13,8 +13,8 @@ async function pathOf(port: string): Promise<string> {
 }
 
 export async function dial(url: string, context: TransportContext): Promise<Link> {
-  const { port, line } = parseSerialUrl(url, context);
-  return openPort(await pathOf(port), line, context, { addon: serialAddon(), platform: process.platform });
+  const { port, settings } = parseSerialUrl(url, context);
+  return openPort(await pathOf(port), settings, context, { addon: serialAddon(), platform: process.platform });
 }
 
 export async function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {

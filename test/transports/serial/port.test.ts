@@ -3,8 +3,8 @@ import { chmodSync, chownSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { closeAtOnce } from '../../../src/transports/channel-link.ts';
-import { parseSerialUrl } from '../../../src/transports/serial/line.ts';
 import { openPort } from '../../../src/transports/serial/port.ts';
+import { parseSerialUrl } from '../../../src/transports/serial/port-settings.ts';
 import { tempFolder } from '../../support/rpcc.ts';
 import { contextOf, failure, rest } from '../support.ts';
 
@@ -26,8 +26,8 @@ function mockAddon(openFailure) {
 
 function open(url, values, addon, platform = 'win32') {
   const context = contextOf(values);
-  const { port, line } = parseSerialUrl(url, context);
-  return openPort(port, line, context, { addon, platform });
+  const { port, settings } = parseSerialUrl(url, context);
+  return openPort(port, settings, context, { addon, platform });
 }
 
 test.each([
@@ -41,7 +41,7 @@ test.each([
   expect(addon.argumentOf('open').hupcl).toBe(lines.dtr);
 });
 
-test('passes the line settings on, and leaves RTS to hardware flow control', async () => {
+test('passes the settings on, and leaves RTS to hardware flow control', async () => {
   const addon = mockAddon();
   await open('serial://COM12?baud=74880&data-bits=7&parity=space&stop-bits=1.5', { 'flow-control': 'hardware' }, addon);
   const options = { baudRate: 74880, dataBits: 7, parity: 'space', stopBits: 1.5, rtscts: true, xon: false };
@@ -102,6 +102,6 @@ test('checks the settings in a URL, and says when one overrides a flag', () => {
   );
   expect(() => parseSerialUrl('COM3?data-bits=9', contextOf())).toThrow('an integer from 5 to 8');
   const context = contextOf({ baud: 9600 });
-  expect(parseSerialUrl('usb:1:2?baud=300', context)).toMatchObject({ port: 'usb:1:2', line: { baud: 300 } });
+  expect(parseSerialUrl('usb:1:2?baud=300', context)).toMatchObject({ port: 'usb:1:2', settings: { baud: 300 } });
   expect(context.warnings).toEqual(['baud=300 in the URL overrides --baud']);
 });

@@ -11,7 +11,7 @@ const isLinux = process.platform === 'linux';
 const sttyOf = (path) => `${execFileSync('stty', ['-F', path, '-a'])}`.split(/[\s;]+/);
 
 describe('a port', () => {
-  test.runIf(isLinux)('gets its line settings, and mark parity is undone on closing', async () => {
+  test.runIf(isLinux)('gets its settings, and mark parity is undone on closing', async () => {
     const { path } = await createPty();
     const link = await connect(`serial://${path}?baud=9600&parity=mark`, {
       'stop-bits': '2',
