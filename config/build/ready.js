@@ -8,7 +8,11 @@ const packagesIn = (path) => JSON.parse(textOf(path) ?? '{}').packages ?? {};
 
 function isInstalled() {
   const installed = packagesIn('node_modules/.package-lock.json');
-  const wanted = Object.entries(packagesIn('package-lock.json')).filter(([path, { optional }]) => path && !optional);
+  const locked = packagesIn('package-lock.json');
+  const ownOptions = Object.keys(locked[''].optionalDependencies).map((name) => `node_modules/${name}`);
+  const isWanted = ([path, { optional, os, cpu }]) =>
+    ownOptions.includes(path) ? os.includes(process.platform) && cpu.includes(process.arch) : path && !optional;
+  const wanted = Object.entries(locked).filter(isWanted);
   return wanted.every(([path, { version }]) => installed[path]?.version === version);
 }
 

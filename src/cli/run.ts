@@ -140,7 +140,11 @@ async function execute(argv: readonly string[], terminal: Terminal, shared?: Ses
     if (!shared) await session.close().catch(() => {});
     throw error;
   }
-  if (!shared) await session.close();
+  if (shared) return status;
+  const wasInterrupted = terminal.signal.aborted;
+  await session.close();
+  // An interruption of the closing may have left bytes unsent.
+  if (status === 0 && !wasInterrupted) terminal.signal.throwIfAborted();
   return status;
 }
 

@@ -10,7 +10,7 @@ const MOST_WAITING = 16 * 1024;
 /** A long write goes in slices, so that closing can tell a slow far end from one that is stuck. */
 const SLICE = 64 * 1024;
 /** Closing gives up on a far end that takes nothing for this long. */
-const STALL_MS = 2000;
+export const STALL_MS = 2000;
 
 const ignore = (): void => {};
 /** Empty packets must fill a queue too. */
@@ -135,7 +135,8 @@ class ChannelLink implements Link, Inbox {
       this.#state = 'closing';
       // A far end that is stuck in a write of its own would never take our last bytes.
       this.#setReading(true);
-      if (this.#writes.length > 0) this.#stall = setTimeout(() => this.#release('it takes no more'), STALL_MS);
+      const patience = STALL_MS + (this.#channel.pace?.sliceMs ?? 0);
+      if (this.#writes.length > 0) this.#stall = setTimeout(() => this.#release('it takes no more'), patience);
       await new Promise<void>((resolve) => {
         this.#onReleased = resolve;
         this.#sendWaiting();
@@ -226,7 +227,8 @@ class ChannelLink implements Link, Inbox {
   }
 
   #send(write: { bytes: Buffer; readonly done: Done }): void {
-    const slice = this.packets || write.bytes.length <= SLICE ? write.bytes : write.bytes.subarray(0, SLICE);
+    const most = this.#channel.pace?.slice ?? SLICE;
+    const slice = this.packets || write.bytes.length <= most ? write.bytes : write.bytes.subarray(0, most);
     let hasReturned = false;
     this.#channel.write(slice, (error) => {
       if (error) return this.hangUp(error);
@@ -234,7 +236,7 @@ class ChannelLink implements Link, Inbox {
       this.#queuedWeight -= weightOf(slice);
       this.#stall?.refresh();
       if (slice === write.bytes) this.#writes.shift()?.done();
-      else write.bytes = write.bytes.subarray(SLICE);
+      else write.bytes = write.bytes.subarray(most);
       this.#isWriting = false;
       if (this.#writes.length === 0) this.#wakeWriters();
       if (hasReturned) this.#sendWaiting();

@@ -12,6 +12,8 @@ export interface Channel {
   finish?(): Promise<unknown>;
   /** Gives everything back to the system, without waiting for the far end. Called once. */
   release(): unknown;
+  /** For a slow channel: the most bytes to hand it in one write, and the time that it may need to take them. */
+  readonly pace?: { readonly slice: number; readonly sliceMs: number };
   otherReaders?(): Promise<string | undefined>;
 }
 

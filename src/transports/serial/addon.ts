@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { RpccError } from '../../model/errors.ts';
 import { reasonOf } from '../reasons.ts';
+import { loadNative } from './native.ts';
 
 type Callback<T = void> = (error: Error | null, result: T) => void;
 
@@ -54,23 +53,9 @@ let addon: SerialAddon | undefined;
 
 /** serialport's JavaScript takes about as long to load as Node does to start, and spins when a port is unplugged. */
 function requireAddon(): SerialAddon {
-  const load = createRequire(import.meta.url);
   const target = `${process.platform}-${process.arch}`;
-  if (GLIBC_BUILDS[target] && !existsSync('/etc/alpine-release')) {
-    try {
-      const file = `${PACKAGE}/prebuilds/${target}/${GLIBC_BUILDS[target]}`;
-      const path = load.resolve
-        .paths(PACKAGE)
-        ?.map((folder) => `${folder}/${file}`)
-        .find(existsSync);
-      const module = { exports: {} };
-      process.dlopen(module, path ?? load.resolve(file));
-      return module.exports as SerialAddon;
-    } catch {
-      // The package's own search is slower, but also knows other C libraries and local builds.
-    }
-  }
-  return load(`${PACKAGE}/dist/serialport-bindings.js`).binding;
+  const build = GLIBC_BUILDS[target] && `${PACKAGE}/prebuilds/${target}/${GLIBC_BUILDS[target]}`;
+  return loadNative(build, (load) => load(`${PACKAGE}/dist/serialport-bindings.js`).binding);
 }
 
 export function serialAddon(): SerialAddon {

@@ -1,24 +1,12 @@
-import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { RpccError } from '../../model/errors.ts';
 import { attempt } from '../../syntax/files.ts';
 import { escapeText } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
 import { reasonOf } from '../reasons.ts';
+import { holdersOf } from './holders.ts';
 import type { PortSettings } from './port-settings.ts';
 import { listPorts, portsHint } from './ports.ts';
-
-/** The programs that have the port open, as far as Linux lets this user see them. */
-function holdersOf(path: string): string[] {
-  const device = attempt(() => realpathSync(path));
-  if (device === undefined) return [];
-  const holds = (pid: string): boolean | undefined =>
-    attempt(() => readdirSync(`/proc/${pid}/fd`))?.some(
-      (fd) => attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`)) === device,
-    );
-  return (attempt(() => readdirSync('/proc')) ?? [])
-    .filter((pid) => /^\d+$/.test(pid) && holds(pid))
-    .map((pid) => `${escapeText(attempt(() => readFileSync(`/proc/${pid}/comm`, 'utf8').trim()) ?? '?')} (pid ${pid})`);
-}
 
 function busyHint(path: string): string {
   const holders = holdersOf(path);
@@ -42,21 +30,27 @@ async function explain(
   cause: unknown,
   platform: string,
 ): Promise<[string, string?]> {
-  // The addon's errors have no code, only the system's words.
+  // The drivers' errors have no code, only the system's words.
   const text = messageOf(cause).replace(path, '');
-  if (/No such (file|device)|File not found|Not a directory/.test(text)) {
+  if (/No such (file|device)|File not found|Not a directory/i.test(text)) {
     return ['there is no such port', portsHint(await listPorts().catch(() => []))];
   }
   if (/Cannot lock port|resource busy|Access denied/i.test(text)) return ['the port is busy', busyHint(path)];
-  if (/Permission denied|not permitted/.test(text)) return ['permission denied', permissionHint(path)];
+  if (/Permission denied|not permitted/i.test(text)) return ['permission denied', permissionHint(path)];
   const isDevice = platform === 'win32' || attempt(() => statSync(path).isCharacterDevice());
-  if (!isDevice || /Inappropriate ioctl.* setting custom baud|GetCommState/.test(text)) {
+  if (
+    !isDevice ||
+    /Inappropriate ioctl.* setting custom baud|settings: (Inappropriate ioctl|Not a tty|Invalid)|GetCommState/.test(
+      text,
+    )
+  ) {
     return [
       'it is not a serial port',
       'To read bytes from a file, use rpcc decode --file. rpcc ports lists the ports.',
     ];
   }
-  if (/Input\/output error/.test(text)) return ['the port does not respond', 'Unplug the device and plug it in again.'];
+  if (/(Input\/output|I\/O) error/i.test(text))
+    return ['the port does not respond', 'Unplug the device and plug it in again.'];
   if (/baud rate|IOSSIOSPEED|SetCommState/.test(text)) {
     const wanted = `${settings.baud} baud, ${settings['data-bits']} data bits, parity ${settings.parity}`;
     return [`the port does not take ${wanted}`, 'Check --baud and the other port settings.'];

@@ -6,7 +6,6 @@ import { listOf } from '../../text/wording.ts';
 import type { TransportContext } from '../context.ts';
 import { portOptions } from '../options.ts';
 import { schemeOf, unescapeUrl } from '../url.ts';
-import type { OpenOptions } from './addon.ts';
 
 export type PortSettings = OptionValues<typeof portOptions>;
 
@@ -46,26 +45,8 @@ export function parseSerialUrl(url: string, context: TransportContext): { port: 
 
 export const hasFixedParity = ({ parity }: PortSettings): boolean => parity === 'mark' || parity === 'space';
 
-export function openOptionsOf(settings: PortSettings, platform: NodeJS.Platform): OpenOptions {
-  const isWindows = platform === 'win32';
-  const isSoftware = settings['flow-control'] === 'software';
-  const stopBits = Number(settings['stop-bits']);
-  // Unix has mark and space as variants of odd and even, and 1.5 stop bits as a variant of 2.
-  const unixParity = settings.parity === 'mark' ? 'odd' : settings.parity === 'space' ? 'even' : settings.parity;
-  return {
-    baudRate: settings.baud,
-    dataBits: settings['data-bits'],
-    parity: isWindows ? settings.parity : unixParity,
-    stopBits: isWindows ? stopBits : Math.ceil(stopBits),
-    rtscts: settings['flow-control'] === 'hardware',
-    rtsMode: 'handshake',
-    xon: isSoftware,
-    xoff: isSoftware,
-    xany: false,
-    // On Windows this decides whether opening raises DTR.
-    hupcl: settings.dtr !== 'off',
-    lock: true,
-    vmin: 1,
-    vtime: 0,
-  };
+/** The milliseconds that a byte takes, with its start, parity and stop bits. */
+export function byteTime(settings: PortSettings): number {
+  const bits = 1 + settings['data-bits'] + (settings.parity === 'none' ? 0 : 1) + Number(settings['stop-bits']);
+  return (1000 * bits) / settings.baud;
 }

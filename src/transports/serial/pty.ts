@@ -12,7 +12,7 @@ import type { TransportContext } from '../context.ts';
 import { portOptions } from '../options.ts';
 import { reasonOf } from '../reasons.ts';
 import { called, serialAddon } from './addon.ts';
-import { openOptionsOf } from './port-settings.ts';
+import { openOptionsOf } from './addon-driver.ts';
 import { servePort } from './serve-port.ts';
 import { unixChannel } from './unix-channel.ts';
 

@@ -1,12 +1,13 @@
 import { readSync, writeSync } from 'node:fs';
 import { codeOf } from '../../text/wording.ts';
-import type { Channel, Done, Inbox } from '../channel.ts';
+import type { Channel, Done } from '../channel.ts';
 import { type Poller, serialAddon } from './addon.ts';
+import type { PortInbox } from './driver.ts';
 
 const READABLE = 1;
 const WRITABLE = 2;
-
-export type PortInbox = Pick<Inbox, 'receive' | 'hangUp'>;
+/** A driver tells of room only when it is nearly empty, which at a low speed takes longer than a time-out. */
+const RETRY_MS = 100;
 
 interface Watch {
   readonly poller: Poller;
@@ -39,6 +40,7 @@ export function unixChannel(fd: number, inbox: PortInbox): Channel {
   let isOpen = true;
   let isReading = true;
   let unsent: { bytes: Buffer; done: Done } | undefined;
+  let retry: NodeJS.Timeout | undefined;
 
   function arm(): void {
     if (isOpen) watch.poller.poll((isReading ? READABLE : 0) | (unsent ? WRITABLE : 0));
@@ -47,6 +49,7 @@ export function unixChannel(fd: number, inbox: PortInbox): Channel {
   function release(): void {
     if (!isOpen) return;
     isOpen = false;
+    clearTimeout(retry);
     watch.onEvent = undefined;
     watch.poller.poll(0);
   }
@@ -77,6 +80,7 @@ export function unixChannel(fd: number, inbox: PortInbox): Channel {
 
   function write(bytes: Buffer, done: Done): void {
     let written = 0;
+    clearTimeout(retry);
     try {
       written = writeSync(fd, bytes);
     } catch (error) {
@@ -86,8 +90,10 @@ export function unixChannel(fd: number, inbox: PortInbox): Channel {
       }
     }
     unsent = written < bytes.length ? { bytes: bytes.subarray(written), done } : undefined;
-    if (unsent) arm();
-    else done();
+    if (unsent) {
+      retry = setTimeout(write, RETRY_MS, unsent.bytes, done);
+      arm();
+    } else done();
   }
 
   watch.onEvent = (error, events) => {

@@ -1,8 +1,9 @@
-import type { Channel, Inbox } from '../channel.ts';
+import type { Channel } from '../channel.ts';
 import type { SerialAddon } from './addon.ts';
+import type { PortInbox } from './driver.ts';
 
 /** Windows has no descriptor to poll, so the addon's own threads read and write. Closing the port ends their calls. */
-export function windowsChannel(addon: SerialAddon, handle: number, inbox: Pick<Inbox, 'receive' | 'hangUp'>): Channel {
+export function windowsChannel(addon: SerialAddon, handle: number, inbox: PortInbox): Channel {
   const buffer = Buffer.allocUnsafeSlow(65536);
   let isOpen = true;
   let isReading = true;

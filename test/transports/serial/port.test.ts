@@ -3,6 +3,7 @@ import { chmodSync, chownSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { closeAtOnce } from '../../../src/transports/channel-link.ts';
+import { addonDriver } from '../../../src/transports/serial/addon-driver.ts';
 import { openPort } from '../../../src/transports/serial/port.ts';
 import { parseSerialUrl } from '../../../src/transports/serial/port-settings.ts';
 import { tempFolder } from '../../support/rpcc.ts';
@@ -27,7 +28,7 @@ function mockAddon(openFailure) {
 function open(url, values, addon, platform = 'win32') {
   const context = contextOf(values);
   const { port, settings } = parseSerialUrl(url, context);
-  return openPort(port, settings, context, { addon, platform });
+  return openPort(port, settings, context, addonDriver(addon, platform));
 }
 
 test.each([
@@ -54,9 +55,11 @@ test('drains before it closes, and discards only what is stuck when told to hurr
   const link = await open('COM3', {}, patient);
   link.write(Buffer.from('x'));
   await link.close();
-  await closeAtOnce(await open('COM3', {}, hurried));
+  const stuck = await open('COM3', {}, hurried);
+  stuck.write(Buffer.from('x'));
+  await closeAtOnce(stuck);
   expect(patient.calls.map(([name]) => name)).toEqual(['open', 'set', 'write', 'drain', 'close']);
-  expect(hurried.calls.map(([name]) => name)).toEqual(['open', 'set', 'flush', 'close']);
+  expect(hurried.calls.map(([name]) => name)).toEqual(['open', 'set', 'write', 'flush', 'close']);
 });
 
 test('reads on Windows until the port is unplugged', async () => {
