@@ -142,6 +142,7 @@ export const ILLEGAL = [
   ['mesage M { optional int32 a = 1; } message N { optional M m = 1; }', '1:1 expected a definition, got "mesage"'],
   ['message M {} }', '1:14 expected a definition, got "}"'],
   ['message a.b {}', '1:10 expected "{", got "."'],
+  ['message M { optional int32 вес = 1; }', '1:28 expected a field name, got "вес"'],
   ['message M {} /* open', '1:14 this comment never ends'],
   ['message M { int32 a = 1; }', '1:13 expected "optional", "required" or "repeated", got "int32"'],
   ['message M { optional int32 a = 1 optional int32 b = 2; }', '1:34 expected ";", got "optional"'],

@@ -10,7 +10,8 @@ export const LEXICON: Lexicon = {
   // Whatever clings to a number is part of it, so that `12ab` is refused as one word.
   number: /(?:\d+\.?\d*|\.\d+)(?:e[-+]\d+)?[\w.]*/iy,
   name: /[a-z_]\w*/iy,
-  symbol: /[!#-&(-/:-@[-^`{-~]/y,
+  // Any punctuation. A run of letters beyond ASCII is one token too, so that it makes one fault.
+  symbol: /[!#-&(-/:-@[-^`{-~]|[^\0-\x7f\s]+/y,
   isDoc: () => true,
 };
 
