@@ -26,7 +26,7 @@ export function fullName({ scope, name }: { readonly scope: string; readonly nam
 /** All that a file declares, nested types too. The package and the features may be set after what they apply to. */
 export function declarationsOf(file: FileNode, diagnostics: Diagnostics): Declaration[] {
   function placeField<Node extends FieldNode>(field: Node, { scope, features }: Placed): Node & Placed {
-    return { ...field, scope, features: featuresOfField(field, features, diagnostics) };
+    return { scope, features: featuresOfField(field, features, diagnostics), ...field };
   }
 
   function place(node: Definition, outer: Placed): Declaration[] {

@@ -31,7 +31,7 @@ export const DEFAULT_FEATURES: Readonly<Record<Syntax, Features>> = {
 
 /** The features of the outer scope, with those that these options set. */
 export function inherit(outer: Features, options: readonly OptionNode[], diagnostics: Diagnostics): Features {
-  if (options.length === 0) return outer;
+  if (!options.some(({ path }) => path[0] === 'features')) return outer;
   let features = outer;
   for (const [name, values] of Object.entries(VALUES)) {
     const given = findOption(options, 'features', name);

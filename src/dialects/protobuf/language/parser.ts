@@ -180,7 +180,7 @@ class Parser {
     const numbered = parseNumbered(cursor, 'a field name');
     if (type.isGroup) cursor.expect('{');
     else endStatement(cursor);
-    const field = { ...type, ...numbered, oneof, doc: docOf(cursor, first) };
+    const field = { oneof, doc: docOf(cursor, first), ...type, ...numbered };
     if (!type.isGroup) return field;
     const { name, location, doc } = field;
     cursor.nested(() => this.message({ name, location, doc, options: [] }, definitions));
@@ -207,7 +207,7 @@ class Parser {
       const start = cursor.peek();
       const numbered = parseNumbered(cursor, 'a value name');
       endStatement(cursor);
-      values.push({ ...numbered, doc: docOf(cursor, start) });
+      values.push({ doc: docOf(cursor, start), ...numbered });
     });
     definitions.push({ ...head, kind: 'enum', values, reserved, isPartial: !isSound });
   }
