@@ -50,9 +50,9 @@ describe('past a limit', () => {
     return expectRefusal(withSchema(dialect, struct('Top', [['a', type]]), ['check']), 'max-depth');
   });
 
-  test('protobuf messages declared in messages', async () => {
+  test('protobuf messages declared in messages', () => {
     const text = 'message Top {'.repeat(10_000) + '}'.repeat(10_000);
-    expect((await withSchema('protobuf', text, ['check'])).stderr).toContain('takes 32 levels of messages');
+    return expectRefusal(withSchema('protobuf', text, ['check']), 'max-depth');
   });
 
   test.each([
