@@ -1,12 +1,12 @@
 import { ValueError } from '../../model/errors.ts';
 import type { Limits } from '../../model/limits.ts';
 import { type Fields, type Int, setField, type Value } from '../../model/value.ts';
+import { withinStack } from '../../syntax/stack.ts';
 import { zeroValue } from '../../values/zero.ts';
 import { INTEGER } from './arithmetic.ts';
 import { argumentsFor, lengthOf, selectedBranch, sizedShape } from './codec/rules.ts';
 import { fromOperand } from './operand.ts';
 import type { Arguments, Compound, Expression, Member, Operand, Shape } from './shape.ts';
-import { withinStack } from './stack.ts';
 
 /** Values to use in place of zero. For a compound, the number picks a union's branch; for an array, its length. */
 type Picks = ReadonlyMap<Member, Int>;

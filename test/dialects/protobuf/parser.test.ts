@@ -48,6 +48,11 @@ test.each([
   expect(await faults(text)).toEqual([`${place} this is nested more than 200 deep`]);
 });
 
+test('at the highest --max-depth, running out of stack is an ordinary refusal', async () => {
+  const text = `message A {${'oneof o { group G = 1 {'.repeat(5000)}${'}'.repeat(10_001)}`;
+  await expect(load(text, { 'max-depth': 1000 })).rejects.toMatchObject({ exitStatus: 2 });
+});
+
 test('a low --max-depth refuses no schema that protoc takes', async () => {
   const { schema } = await load(LEGAL['messages 31 deep'][0], { 'max-depth': 2 });
   expect(schema.types).toHaveLength(31);

@@ -2,6 +2,7 @@ import type { Limits } from '../../../model/limits.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
 import { scan, type Token } from '../../../syntax/scanner.ts';
+import { withinStack } from '../../../syntax/stack.ts';
 import { TokenCursor } from '../../../syntax/token-cursor.ts';
 import { quote } from '../../../text/escape.ts';
 import { closest } from '../../../text/suggest.ts';
@@ -34,7 +35,8 @@ const DEPTH_OF_PROTOC = 32;
 /** Reads proto2, proto3 and the editions. No word is reserved: it is a keyword only where the grammar has one. */
 export function parseProto(source: Source, limits: Limits, diagnostics: Diagnostics): FileNode {
   const depth = Math.max(limits['max-depth'], DEPTH_OF_PROTOC);
-  return new Parser(new TokenCursor(scan(source, LEXICON, diagnostics), diagnostics, depth)).parse();
+  const cursor = new TokenCursor(scan(source, LEXICON, diagnostics), diagnostics, depth);
+  return withinStack('source', () => new Parser(cursor).parse());
 }
 
 class Parser {

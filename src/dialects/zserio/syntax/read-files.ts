@@ -3,7 +3,7 @@ import type { LoadContext } from '../../../model/dialect.ts';
 import type { Source } from '../../../model/source.ts';
 import type { Diagnostics } from '../../../syntax/diagnostics.ts';
 import { findImport, type Import, parseWithImports } from '../../../syntax/imports.ts';
-import { withinStack } from '../stack.ts';
+import { withinStack } from '../../../syntax/stack.ts';
 import type { FileNode, ImportNode } from './ast.ts';
 import { parseFile } from './parse-file.ts';
 

@@ -1,4 +1,4 @@
-import { type ErrorCode, RpccError } from '../../model/errors.ts';
+import { type ErrorCode, RpccError } from '../model/errors.ts';
 
 /**
  * `max-depth` bounds values, expressions and definitions each on its own. Near its highest setting
