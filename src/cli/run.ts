@@ -116,8 +116,7 @@ async function loadSettings(
   }
 }
 
-/** Runs one command line, and throws if it fails. A shell passes its session, whose settings then count too. */
-async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
+async function runLine(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
   const line = await findCommand(argv);
   const { flags, words } = splitLine(argv, line.table);
   const { err, out, env } = terminal;
@@ -146,6 +145,21 @@ async function execute(argv: readonly string[], terminal: Terminal, shared?: Ses
   // An interruption of the closing may have left bytes unsent.
   if (status === 0 && !wasInterrupted) terminal.signal.throwIfAborted();
   return status;
+}
+
+/** Runs one command line, and throws if it fails. A shell passes its session, whose settings then count too. */
+async function execute(argv: readonly string[], terminal: Terminal, shared?: Session): Promise<number> {
+  try {
+    return await runLine(argv, terminal, shared);
+  } catch (error) {
+    // Not left to the command: a bad config or a mistyped word ends the run before that is reached.
+    if (argv.some((word) => word.startsWith('--junit'))) {
+      await import('./test/junit-file.ts')
+        .then(({ discardReport }) => discardReport(argv))
+        .catch((failure: unknown) => reportFailure(failure, terminal));
+    }
+    throw error;
+  }
 }
 
 /** Runs one command line, reports any failure, and gives the exit status. */

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, startCli } from '../support/in-process.ts';
@@ -69,6 +69,35 @@ test('a report replaces an earlier one, and no other file without --force', asyn
   expect(await run('--junit t.yaml u.yaml')).toMatchObject({ status: 2, stdout: '' });
   expect(readFileSync(join(cwd, 't.yaml'), 'utf8')).toBe(ADDING);
   expect((await run('--junit t.yaml u.yaml --force')).status).toBe(0);
+});
+
+test.each([
+  ['a test file that is wrong', `${DEVICE} test bad.yaml --junit r.xml`],
+  ['a test file that is missing', `${DEVICE} test gone.yaml --junit=r.xml`],
+  ['no test file', `${DEVICE} test --junit r.xml`],
+  ['a schema that is wrong', '--schema bad.yaml --url mock: test t.yaml --junit r.xml'],
+  ['a config that is wrong', '--config bad.yaml test t.yaml --junit r.xml'],
+  ['an unknown profile', `${DEVICE} test t.yaml --profile nope --junit r.xml`],
+  ['an unknown flag', `${DEVICE} test t.yaml --nope --junit r.xml`],
+  ['a bad value', `${DEVICE} test t.yaml --baud fast --junit r.xml`],
+  ['a flag that takes the command for its value', `${DEVICE} --url test t.yaml --junit r.xml`],
+  ['a mistyped command', `${DEVICE} tset t.yaml --junit r.xml`],
+  ['a line of a shell', `${DEVICE} shell`, 'test bad.yaml --junit r.xml'],
+])('after %s, the earlier report is gone', async (_, line, input = '') => {
+  const cwd = tempFolder({ 't.yaml': ADDING, 'bad.yaml': 'stepz: []' });
+  expect((await cli(`${DEVICE} test t.yaml --junit r.xml`, { cwd })).status).toBe(0);
+  expect((await cli(line, { cwd, input })).status).toBe(2);
+  expect(existsSync(join(cwd, 'r.xml'))).toBe(false);
+});
+
+test.skipIf(process.platform === 'win32')('an earlier report behind a link goes too, and no other file', async () => {
+  const cwd = tempFolder({ 't.yaml': ADDING });
+  symlinkSync('r.xml', join(cwd, 'link.xml'));
+  const run = async (line) => (await cli(`${DEVICE} test ${line}`, { cwd })).status;
+  expect([await run('t.yaml --junit link.xml'), await run('--junit link.xml --help')]).toEqual([0, 0]);
+  expect(existsSync(join(cwd, 'r.xml'))).toBe(true);
+  expect([await run('gone.yaml --junit link.xml'), await run('gone.yaml --junit t.yaml --force')]).toEqual([2, 2]);
+  expect([existsSync(join(cwd, 'r.xml')), readFileSync(join(cwd, 't.yaml'), 'utf8')]).toEqual([false, ADDING]);
 });
 
 test('profiles run at once, and are reported in their order', async () => {

@@ -12,11 +12,12 @@ import type { Command, Invocation } from '../command.ts';
 import { runOptions } from '../flags.ts';
 import { Session } from '../session.ts';
 import { Interrupted } from '../terminal.ts';
-import { ResultPrinter, reserveReport } from '../test/report.ts';
+import { junitOptions, reserveReport } from '../test/junit-file.ts';
+import { ResultPrinter } from '../test/report.ts';
 
 const testOptions = {
   var: { kind: 'text', many: true, describe: 'name=value, for ${name} in the steps' },
-  junit: { kind: 'path', describe: 'write a JUnit report to this file' },
+  ...junitOptions,
   tap: { kind: 'flag', default: false, describe: 'print a TAP report' },
   'keep-going': { kind: 'flag', default: false, describe: 'after a failed step, run the rest of its file too' },
 } as const satisfies OptionTable;

@@ -1,12 +1,7 @@
-import { closeSync, mkdirSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { RpccError } from '../../model/errors.ts';
 import { formatFailure } from '../../smoke/report/failure.ts';
-import { JUNIT_START } from '../../smoke/report/junit.ts';
 import { formatStepJson, formatStepLine } from '../../smoke/report/lines.ts';
 import { formatTapHead, formatTapPoint } from '../../smoke/report/tap.ts';
 import { type StepResult, summarise } from '../../smoke/result.ts';
-import { writing } from '../../syntax/files.ts';
 import type { Terminal } from '../terminal.ts';
 
 type ReportForm = 'text' | 'json' | 'tap';
@@ -46,37 +41,4 @@ export class ResultPrinter {
     else out.write(this.form === 'json' ? formatStepJson(result) : formatStepLine(result, out.style, out.isTerminal));
     if (result.findings.length > 0) err.write(formatFailure(result, err));
   }
-}
-
-/** An earlier report, or nothing that writing would destroy. */
-function isReplaceable(path: string): boolean {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile() || stats.size === 0) return true;
-  const start = Buffer.alloc(JUNIT_START.length);
-  const file = openSync(path, 'r');
-  try {
-    readSync(file, start);
-  } finally {
-    closeSync(file);
-  }
-  return start.toString() === JUNIT_START;
-}
-
-/** Makes sure now that a report can go there, and gives the function that writes it. */
-export function reserveReport(path: string, force: boolean): (text: string) => void {
-  if (!force && !writing(path, () => isReplaceable(path))) {
-    throw new RpccError('usage', `cannot write the report to ${path}: that file exists, and is no earlier report`, {
-      hint: 'Put another name after --junit, or pass --force.',
-    });
-  }
-  // Emptied at once, so that a run that is killed leaves no old pass behind.
-  const file = writing(path, () => {
-    mkdirSync(dirname(path), { recursive: true });
-    return openSync(path, 'w');
-  });
-  return (text: string): void =>
-    writing(path, () => {
-      writeFileSync(file, text);
-      closeSync(file);
-    });
 }
