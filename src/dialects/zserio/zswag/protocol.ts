@@ -1,11 +1,12 @@
 import { decodeExactly } from '../../../model/codec.ts';
 import type { Contract, LoadContext } from '../../../model/dialect.ts';
-import { RpccError } from '../../../model/errors.ts';
+import { RpccError, ValueError } from '../../../model/errors.ts';
 import type { BodyReader, HttpCall, HttpHandler, HttpHead, HttpProtocol, HttpRequest } from '../../../model/http.ts';
 import type { Message } from '../../../model/message.ts';
 import { functionLabel, type RpcFunction } from '../../../model/schema.ts';
 import type { Spans } from '../../../model/span.ts';
 import type { Value } from '../../../model/value.ts';
+import { quote } from '../../../text/escape.ts';
 import { isMockUrl } from '../../../transports/url.ts';
 import { zeroValue } from '../../../values/zero.ts';
 import {
@@ -61,7 +62,10 @@ export class ZswagProtocol implements HttpProtocol {
 
   writeRequest({ fn, values: [values = {}], base }: HttpCall): HttpRequest {
     const server = Object.assign(new URL(base), { pathname: this.api.serverPaths[0] ?? base.pathname });
-    return { ...writeRequest(this.routeOf(fn), values, server, this.context), secrets: this.secrets };
+    const route = this.routeOf(fn);
+    const request = writeRequest(route, values, server, this.context);
+    this.refuseOtherRoute(route, request, server);
+    return { ...request, secrets: this.secrets };
   }
 
   authorize(fn: RpcFunction, request: HttpRequest, send: HttpHandler, signal: AbortSignal): Promise<HttpRequest> {
@@ -104,6 +108,19 @@ export class ZswagProtocol implements HttpProtocol {
     throw new RpccError('usage', `the OpenAPI document has no operation for ${functionLabel(fn)}`, {
       hint: `It needs one with "operationId: ${fn.name}".`,
     });
+  }
+
+  /** With `/users/{id}` and `/users/me`, the id "me" would get the other operation's reply. */
+  private refuseOtherRoute(route: Route, request: HttpRequest, server: URL): void {
+    const inPath = route.operation.parameters.filter(({ place }) => place === 'path');
+    if (inPath.length === 0) return;
+    // Of routes that fit equally well, the first is found.
+    const other = findRoute([route, ...this.api.routes], [server.pathname], request)?.route.operation;
+    if (!other || other === route.operation) return;
+    const reason = `the path ${quote(request.url.pathname, 200)} is that of the operation ${quote(other.id)}`;
+    throw new ValueError(reason, { hint: 'Give another value.' }).within(
+      inPath.map(({ part }) => part.text).join(', '),
+    );
   }
 
   private hintFor(status: number): string | undefined {

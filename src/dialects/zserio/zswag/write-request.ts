@@ -10,6 +10,7 @@ import type { Route } from './route.ts';
 import { escapeBytes, escapeUtf8, type Pair, prefixOf, separatorOf, unescapeBytes, withQuery } from './styles.ts';
 
 type Context = Pick<LoadContext, 'limits' | 'warn'>;
+type Texts = ReadonlyMap<Parameter, string[] | undefined>;
 
 /** A text for each value of a part; undefined if it is absent. */
 function textsOf(parameter: Parameter, part: Part, request: Value, context: Context): string[] | undefined {
@@ -27,18 +28,24 @@ function textsOf(parameter: Parameter, part: Part, request: Value, context: Cont
   });
 }
 
-function fillTemplate(template: string, texts: ReadonlyMap<Parameter, string[] | undefined>): string {
-  function fill(name: string): string {
-    const [parameter, items] = [...texts].find(([known]) => known.name === name) as [Parameter, string[] | undefined];
+/** A segment of the path's template with its values. It must stay one segment, or the request takes another route. */
+function fillSegment(segment: string, texts: Texts): string {
+  const used: [Parameter, string[]][] = [];
+  const filled = segment.replace(new RegExp(PLACEHOLDER, 'g'), (_, name: string) => {
+    const parameter = [...texts.keys()].find((known) => known.name === name && known.place === 'path') as Parameter;
+    const items = texts.get(parameter);
     if (!items) throw new ValueError('expected a value for the path, got nothing').within(parameter.part.text);
-    const text = prefixOf(parameter) + items.map(escapeBytes).join(separatorOf(parameter));
-    // A URL takes these for steps between folders, escaped or not.
-    if (items.length > 0 && /^\.\.?$/.test(text)) {
-      throw new ValueError(`a path cannot hold ${quote(text)} as a value`).within(parameter.part.text);
-    }
-    return text;
-  }
-  return template.replace(new RegExp(PLACEHOLDER, 'g'), (_, name: string) => fill(name));
+    used.push([parameter, items]);
+    return prefixOf(parameter) + items.map(escapeBytes).join(separatorOf(parameter));
+  });
+  // A URL takes dots for steps between folders, escaped or not, and many servers pass over an empty segment.
+  if (used.length === 0 || !/^(\.|%2e){0,2}$/i.test(filled)) return filled;
+  const [parameter, items] = used.find(([, given]) => given.length > 0) ?? [];
+  // An empty list is no slip, and has no other form.
+  if (!parameter || !items) return '';
+  throw new ValueError(`a path cannot hold ${quote(items.join(','))} as a value`, {
+    hint: 'The server would take the request for another route. Give another value.',
+  }).within(parameter.part.text);
 }
 
 /** `server` is the URL that the operation's path is appended to. */
@@ -69,6 +76,9 @@ export function writeRequest(route: Route, values: Value, server: URL, context: 
   }
   if (hasBody) headers.push(['content-type', ZSERIO_OBJECT]);
   const url = withQuery(server, query);
-  url.pathname = `${server.pathname}/${fillTemplate(template, texts)}`.replace(/\/{2,}/g, '/');
+  url.pathname = `${server.pathname}/${template}`
+    .split(/\/+/)
+    .map((segment) => fillSegment(segment, texts))
+    .join('/');
   return { method, url, headers, body: hasBody ? encoded : new Uint8Array() };
 }

@@ -55,6 +55,49 @@ test('whatever a text holds is escaped, and reads back', () => {
   expect(() => write(tiles, protocol, 'searchPath', { text: '..', limit: 0 })).toThrow('text: a path cannot hold ".."');
 });
 
+describe('a value in the path never changes the route', () => {
+  async function pathFor(template, data, style = 'simple') {
+    const text = 'struct Ask { string a; string b; string list[]; }; service S { Ask ask(Ask); Ask me(Ask); };';
+    const parameters = [...template.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+      name,
+      in: 'path',
+      style,
+      'x-zserio-request-part': name,
+    }));
+    const paths = { [template]: { get: { operationId: 'ask', parameters } }, '/u/me': { get: { operationId: 'me' } } };
+    const folder = tempFolder({ api: JSON.stringify({ paths }) });
+    const contract = await loadContract(zserioEntry, { text, openapi: `${folder}/api` });
+    return write(contract, await contract.protocol(), 'ask', { a: '', b: '', list: [], ...data }).url.pathname;
+  }
+
+  test.each([
+    ['/u/{a}/cache', {}, 'a: a path cannot hold ""'],
+    ['/u/{a}', {}, 'a: a path cannot hold ""'],
+    ['/{a}{b}/cache', {}, 'a: a path cannot hold ""'],
+    ['/u/{a}.{b}/cache', {}, 'a: a path cannot hold ""'],
+    ['/u/{a}.{b}/cache', { a: '.' }, 'a: a path cannot hold "."'],
+    ['/u/{a}/cache', {}, 'a: a path cannot hold ""', 'label'],
+    ['/u/{a}/cache', { a: '.' }, 'a: a path cannot hold "."', 'label'],
+    ['/u/{list}/cache', { list: [''] }, 'list: a path cannot hold ""'],
+    ['/u/{a}', { a: 'me' }, 'a: the path "/u/me" is that of the operation "me"'],
+    ['/u/{list}/me', {}, 'list: the path "/u//me" is that of the operation "me"'],
+  ])('%s with %j is refused', (template, data, message, style = 'simple') =>
+    expect(pathFor(template, data, style)).rejects.toThrow(message),
+  );
+
+  test.each([
+    ['/u/{a}', { a: 'you' }, '/u/you'],
+    ['/u/{a}', { a: '%2e%2e' }, '/u/%252e%252e'],
+    ['/u/{a}', { a: '..\\me' }, '/u/..%5Cme'],
+    ['/u/{a}.bin', {}, '/u/.bin'],
+    ['/u/{a}/cache', {}, '/u/;a=/cache', 'matrix'],
+    ['/u/{list}/cache', {}, '/u//cache'],
+    ['/u/{list}/cache', {}, '/u//cache', 'label'],
+  ])('%s with %j is %s', (template, data, path, style = 'simple') =>
+    expect(pathFor(template, data, style)).resolves.toBe(path),
+  );
+});
+
 test.each([
   [0.0078125, '0.007812'],
   [0.0234375, '0.023438'],
