@@ -1,8 +1,10 @@
 // Past a limit the built command refuses and names the setting, and below it, it works: both in a small heap.
+import { symlinkSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { LANGUAGES, lines } from './support/languages.ts';
-import { fixture, rpcc, tempFolder } from './support/rpcc.ts';
+import { fixture, rpcc, startRpcc, tempFolder } from './support/rpcc.ts';
 
 const MIB = 1024 * 1024;
 const env = { NODE_OPTIONS: '--max-old-space-size=256' };
@@ -127,6 +129,102 @@ describe('past a limit', () => {
   });
 });
 
+const VALUES = `type P struct { a: u8 b: u8 }
+type Numbers list<u32>
+type Lists list<Numbers>
+type Records list<P>
+type Pairs map<str><u8>
+type Blob data
+type Blobs list<Blob>`;
+const encode = (type, input) =>
+  run({ 's.bare': VALUES, input }, ['--schema=s.bare', 'encode', `--type=${type}`, '--data=@input', '--json']);
+const listOf = (item, length) => `[${`${item},`.repeat(length - 1)}${item}]`;
+
+describe('data that is too large', () => {
+  test.each([
+    ['small numbers', 'Numbers', () => listOf('1', 6e6), 'max-list-length'],
+    ['large numbers', 'Numbers', () => listOf('70000', 6e6), 'max-list-length'],
+    ['lines that end in CRLF', 'Numbers', () => listOf('300\r\n', 6e6), 'max-list-length'],
+    ['records', 'Records', () => listOf('{"a":1,"b":2}', 2e6), 'max-list-length'],
+    ['lists', 'Lists', () => listOf(listOf('1', 9e5), 7), 'max-items'],
+    ['pairs', 'Pairs', () => `{${lines(1.1e6, (n) => `"k${n}":1,`)}"z":1}`, 'max-map-size'],
+    ['YAML items', 'Numbers', () => '- 1\n'.repeat(6e6), 'max-list-length'],
+    ['YAML items in brackets', 'Numbers', () => listOf('0x1', 6e6), 'max-list-length'],
+  ])('%s', (_, type, text, setting) => expectRefusal(encode(type, text()), setting));
+
+  test.each([
+    ['one text', 'Blob', () => Buffer.alloc(200 * MIB, '0')],
+    ['YAML records', 'Records', () => '- {a: 1, b: 2}\n'.repeat(999_999)],
+    ['YAML with an anchor', 'Numbers', () => `[&a 1,${'1,'.repeat(400_000)}]`],
+    ['YAML with an escape', 'Blob', () => `# note\n"\\n${'0'.repeat(30 * MIB)}"`],
+  ])('for the heap: %s', async (_, type, text) => {
+    const stderr = expect.stringMatching(/input is too large for Node's heap of 256 MB\n.*--max-old-space-size/);
+    expect(await encode(type, text())).toMatchObject({ status: 2, stderr });
+  });
+
+  test('files that fit a message only one by one', async () => {
+    const files = { 's.bare': VALUES, part: Buffer.alloc(600) };
+    const words = ['--schema=s.bare', '--max-message-size=1000', 'encode', '--type=Blobs', '["@part", "@part"]'];
+    expect((await run(files, words)).stderr).toContain('part, with the files before it, is too large');
+  });
+});
+
+describe.skipIf(process.platform === 'win32')('input that never ends', () => {
+  const UPLOAD =
+    'name: d\nservices: [{name: s, streams: [{name: up, origin: client, params: [{name: a, type: bool}]}]}]';
+  const TOO_LARGE = { status: 2, stderr: expect.stringMatching(/is too large: it passes the limit of \d+ bytes/) };
+  const files = {
+    'd.lrpc.yaml': UPLOAD,
+    'bytes.yaml': 'steps: [{call: math checksum @/dev/zero}]',
+    'data.yaml': 'steps: [{call: math add --data @/dev/zero}]',
+  };
+
+  test.each([
+    '--demo math checksum @/dev/zero',
+    '--demo math checksum --data {"block":"@/dev/zero"}',
+    '--demo math add --data @/dev/zero',
+    '--demo test bytes.yaml',
+    '--demo test data.yaml',
+    '--demo test /dev/zero',
+    '--demo math add 1 2 --replay /dev/zero',
+    '--demo math add 1 2 --replies /dev/zero',
+    '--demo math add 1 2 --handlers /dev/zero',
+    '--demo list --overlay /dev/zero',
+    'list --config /dev/zero',
+    'check /dev/zero',
+  ])('%s', async (line) => expect(await run(files, line.split(' '))).toMatchObject(TOO_LARGE));
+
+  function feed(line, chunk) {
+    const { child, done } = startRpcc(line.split(' '), { cwd: tempFolder(files), env });
+    new Readable({
+      read() {
+        this.push(chunk);
+      },
+    }).pipe(child.stdin);
+    return done;
+  }
+
+  test.each(['--demo math add --data -', '--demo shell', '--schema d.lrpc.yaml --url mock: s up --data -'])(
+    'on standard input, for %s',
+    async (line) => expect(await feed(line, Buffer.alloc(MIB))).toMatchObject(TOO_LARGE),
+  );
+
+  test('in lines that encode would have to keep', () =>
+    expectRefusal(
+      feed('--schema d.lrpc.yaml encode s up --data -', '{"a":true}'.padEnd(10_000, '\n')),
+      'max-list-length',
+    ));
+
+  test.each([
+    ['rpcc.config.yaml', 'rpcc.config.yaml is too large'],
+    ['package.json', 'no config was found'],
+  ])('behind a link that is called %s', async (name, message) => {
+    const cwd = tempFolder();
+    symlinkSync('/dev/zero', `${cwd}/${name}`);
+    expect(await rpcc(['list'], { cwd, env })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  });
+});
+
 describe('just below the limits', () => {
   const ITEMS = 999_999;
   const records = ({ struct, list, int }) => `${struct('P', [['a', int]])}\n${struct('Top', [['a', list('P')]])}`;
@@ -144,6 +242,28 @@ describe('just below the limits', () => {
       const { status, stdout } = await decode(dialect, records(LANGUAGES[dialect]), input, ['--path=\\[0]']);
       expect([status, stdout]).toEqual([0, expect.stringMatching(/\[0].*not shown +too many fields/s)]);
     });
+  });
+
+  test.each([
+    ['JSON records', 'Records', () => listOf('{"a":1,"b":2}', ITEMS), 3 + 2 * ITEMS],
+    ['YAML numbers', 'Numbers', () => listOf('0x1', ITEMS), 3 + 4 * ITEMS],
+    ['bytes as a list that is longer than any other', 'Blob', () => listOf('7', 3e6), 4 + 3e6],
+    ['bytes as spaced hex', 'Blob', () => `"${'07 '.repeat(3e6)}"`, 4 + 3e6],
+  ])('%s are encoded', async (_, type, text, length) => {
+    const { status, stdout } = await encode(type, text());
+    expect([status, JSON.parse(stdout).length / 2]).toEqual([0, length]);
+  });
+
+  test('zserio records are encoded', async () => {
+    const words = ['encode', '--type=Top', '--data=@input'];
+    const input = `{"a":${listOf('{"a":1}', ITEMS)}}`;
+    expect(await withSchema('zserio', records(LANGUAGES.zserio), words, input)).toMatchObject({ status: 0 });
+  });
+
+  test('a file may be far longer than the small message that it holds', async () => {
+    const files = { 's.bare': VALUES, input: `# ${'note '.repeat(100)}\n[1]` };
+    const words = ['--schema=s.bare', '--max-message-size=8', 'encode', '--type=Numbers', '--data=@input'];
+    expect((await run(files, words)).stdout).toBe('01 01 00 00 00\n');
   });
 
   test('a chain of imports is followed', async () => {

@@ -1,8 +1,9 @@
-import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 // Not the package's main entry: that runs `.config/config.cjs` from the working directory.
 import { ExplorerSync } from 'cosmiconfig/dist/ExplorerSync.js';
 import { attempt } from '../syntax/files.ts';
+import { readBytes } from '../syntax/read-bytes.ts';
 import { readSource } from '../syntax/read-source.ts';
 import { foldersUpFrom, shortPath, workingFolder } from './paths.ts';
 
@@ -23,7 +24,7 @@ function detect(path: string): unknown {
 }
 
 function isReadable(path: string): boolean {
-  return attempt(() => readFileSync(path)) !== undefined;
+  return existsSync(path) && attempt(() => readBytes(path)) !== undefined;
 }
 
 function isFileOrLink(path: string): boolean {
@@ -45,6 +46,8 @@ export function findConfig(): string | undefined {
     // cosmiconfig passes over a file that it cannot read, and one further up may be for another device.
     const first = OWN_NAMES.map((name) => join(folder, name)).find(isFileOrLink);
     if (first !== undefined && !isReadable(first)) return shortPath(first);
+    // It reads without a bound, and a link may lead to a device that never ends.
+    if (first === undefined && !isReadable(join(folder, 'package.json'))) continue;
     const found = attempt(() => explorer.search(folder));
     // It also takes an empty package.json for a config.
     if (found && (first !== undefined || !found.isEmpty)) return shortPath(found.filepath);

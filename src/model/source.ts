@@ -27,11 +27,20 @@ interface Position {
 }
 
 /** Where each line of a source starts, so that many positions take no more than one reading. */
-const lineStarts = new WeakMap<Source, number[]>();
+const lineStarts = new WeakMap<Source, Uint32Array>();
+
+/** Not in a plain list, since a text of empty lines would fill the heap with that. */
+function findLineStarts(text: string): Uint32Array {
+  let lines = 1;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines++;
+  const starts = new Uint32Array(lines);
+  for (let line = 1; line < lines; line++) starts[line] = text.indexOf('\n', starts[line - 1]) + 1;
+  return starts;
+}
 
 export function positionOf({ source, offset }: Location): Position {
   const { text } = source;
-  const starts = lineStarts.get(source) ?? [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+  const starts = lineStarts.get(source) ?? findLineStarts(text);
   lineStarts.set(source, starts);
   let line = 1;
   for (let last = starts.length; line < last; ) {

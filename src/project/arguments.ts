@@ -3,7 +3,7 @@ import type { Limits } from '../model/limits.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import { type Field, presentType, type Type, typeName } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
-import { readBytes } from '../syntax/read-source.ts';
+import { messageFileReader } from '../syntax/read-bytes.ts';
 import { quote } from '../text/escape.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import { count, listOf } from '../text/wording.ts';
@@ -193,6 +193,6 @@ export function readArguments(fn: RpcFunction, words: readonly string[], options
   const input = type.kind === 'struct' ? given : given.get(WHOLE);
   return checkValue(type, options.resolve ? options.resolve(type, input) : input, {
     limits: options.limits,
-    readFile: options.readsFiles === false ? undefined : readBytes,
+    readFile: options.readsFiles === false ? undefined : messageFileReader(options.limits),
   });
 }

@@ -1,15 +1,14 @@
-import { createReadStream } from 'node:fs';
 import type { Chunk } from '../capture/chunk.ts';
 import { createDissector } from '../capture/dissect/dissector.ts';
 import type { Frame, MessageFrame } from '../capture/dissect/frame.ts';
 import { readCapture } from '../capture/read-capture.ts';
 import { answersEach, type MockContext, type RecordedCall } from '../mock/behaviour.ts';
 import { RpccError } from '../model/errors.ts';
-import { limitOptions } from '../model/limits.ts';
+import { type Limits, limitOptions } from '../model/limits.ts';
 import type { Message } from '../model/message.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
-import { fileError } from '../syntax/file-error.ts';
+import { dataBound, readBytes } from '../syntax/read-bytes.ts';
 import { count } from '../text/wording.ts';
 import { endsCall } from '../wire/open-calls.ts';
 import { chooseWire } from './choose-protocol.ts';
@@ -71,12 +70,9 @@ class CallCollector {
   }
 }
 
-async function* bytesIn(path: string): AsyncGenerator<Uint8Array> {
-  try {
-    yield* createReadStream(path);
-  } catch (cause) {
-    throw fileError('read', path, cause);
-  }
+/** All of a recording is kept, so it has to end. */
+async function* bytesIn(path: string, limits: Limits): AsyncGenerator<Uint8Array> {
+  yield readBytes(path, dataBound(limits));
 }
 
 /** The calls in a capture or dump, in their order. */
@@ -85,7 +81,7 @@ export async function readRecording(path: string, context: MockContext, url: str
   const limits = settings.read(limitOptions);
   const warn = (message: string): void => context.warn({ severity: 'warning', message });
   const chunks: Chunk[] = [];
-  for await (const chunk of readCapture(bytesIn(path), { name: path, limits, warn })) chunks.push(chunk);
+  for await (const chunk of readCapture(bytesIn(path, limits), { name: path, limits, warn })) chunks.push(chunk);
   // WebSocket messages and datagrams need no framing, wherever they are replayed.
   const { protocol } = await chooseWire(contract, settings, chunks[0]?.packet ? 'ws:' : url);
   const collector = new CallCollector();

@@ -9,7 +9,8 @@ import type { Value } from '../model/value.ts';
 import { findFunction } from '../project/find-function.ts';
 import { bindCall } from '../project/overloads.ts';
 import type { Diagnostics } from '../syntax/diagnostics.ts';
-import { readBytes, readSource } from '../syntax/read-source.ts';
+import { dataBound, messageFileReader } from '../syntax/read-bytes.ts';
+import { readSource } from '../syntax/read-source.ts';
 import type { YamlNode } from '../syntax/yaml.ts';
 import { splitWords } from '../text/words.ts';
 import { checkValue } from '../values/check.ts';
@@ -48,8 +49,11 @@ function pathFrom(node: YamlNode, path: string): string {
   return existsSync(beside) ? beside : path;
 }
 
-function resolverFor(node: YamlNode, { substitution }: StepContext): Substitution['resolve'] {
-  return (type, input) => substitution.resolve(type, input, { readFile: (path) => readBytes(pathFrom(node, path)) });
+function resolverFor(node: YamlNode, { substitution, limits }: StepContext): Substitution['resolve'] {
+  return (type, input) => {
+    const read = messageFileReader(limits);
+    return substitution.resolve(type, input, { readFile: (path) => read(pathFrom(node, path)) });
+  };
 }
 
 function refuseMisplacedFlags(fn: RpcFunction, flags: ReadonlyMap<string, string>): void {
@@ -111,14 +115,10 @@ export function readCall(node: YamlNode, given: YamlNode | undefined, context: S
       throw new ValueError('a test does not read standard input', { hint: 'Give the arguments under with.' });
     if (given) return given.kind === 'list' && fn.clientStreams ? given.items.map(bindNode) : [bindNode(given)];
     if (data === undefined) return flags.has('stop') && rest.length === 0 ? [] : [bind(undefined)];
-    return [
-      bind(
-        parseData(
-          data.startsWith('@') ? readSource(pathFrom(node, data.slice(1))) : { path: '--data', text: data },
-          limits,
-        ),
-      ),
-    ];
+    const source = data.startsWith('@')
+      ? readSource(pathFrom(node, data.slice(1)), undefined, dataBound(limits))
+      : { path: '--data', text: data };
+    return [bind(parseData(source, limits))];
   }
 
   // The function is known even if its arguments are wrong, so the rest of the step can still be checked.

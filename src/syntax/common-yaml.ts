@@ -1,12 +1,16 @@
+import type { Limits } from '../model/limits.ts';
 import type { Location, Source } from '../model/source.ts';
+import { ItemGuard } from './item-guard.ts';
 import type { YamlEntry, YamlNode, YamlScalar } from './yaml.ts';
 
-/** Control characters, tabs, rare spaces, the end of a document, and lines that may be too long for a key. */
-const UNCOMMON = /[\0-\t\v-\x1f\x7f-\xa0\u2028\u2029\ufeff]|^\.\.\.|^.{1000}/m;
+/** Control characters, tabs, rare spaces, and the end of a document. */
+const UNCOMMON = /[\0-\t\v-\x1f\x7f-\xa0\u2028\u2029\ufeff]|^\.\.\./m;
 const BLOCK_PLAIN = /(?:[^ \n\-?:,[\]{}#&*!|>'"%@`]|-[\w.])(?:[^ \n:]|:(?=[^ \n])| +(?=[^ \n#:]))*/y;
 const FLOW_PLAIN = /(?:[^ \n\-?:,[\]{}#&*!|>'"%@`]|-[\w.])(?:[^ \n:,[\]{}]|:(?=[^ \n,[\]{}])| +(?=[^ \n#:,[\]{}]))*/y;
 const QUOTED = /"[^"\\\n]*"|'[^'\n]*'/y;
 const SPACES = / */y;
+/** YAML bounds the length of a key, and the library knows just where. */
+const LONGEST_KEY = 1000;
 
 class Uncommon extends Error {}
 
@@ -15,9 +19,9 @@ class Uncommon extends Error {}
  * on one line. Gives undefined for anything else and for every fault, which are the library's business. That takes
  * longer to load and warm up than Node does to start.
  */
-export function parseCommonYaml(source: Source, maxDepth: number): YamlNode | undefined {
+export function parseCommonYaml(source: Source, limits: Limits): YamlNode | undefined {
   try {
-    return UNCOMMON.test(source.text) ? undefined : new Reader(source, maxDepth).document();
+    return UNCOMMON.test(source.text) ? undefined : new Reader(source, limits).document();
   } catch (error) {
     if (error instanceof Uncommon || error instanceof RangeError) return undefined;
     throw error;
@@ -33,15 +37,17 @@ class Reader {
   private readonly source: Source;
   private readonly text: string;
   private readonly maxDepth: number;
+  private readonly guard: ItemGuard;
   private at = 0;
   private lineStart = 0;
   /** Of the token before. */
   private end = 0;
 
-  constructor(source: Source, maxDepth: number) {
+  constructor(source: Source, limits: Limits) {
     this.source = source;
     this.text = source.text;
-    this.maxDepth = maxDepth;
+    this.maxDepth = limits['max-depth'];
+    this.guard = new ItemGuard(source.path, limits);
   }
 
   document(): YamlNode {
@@ -108,6 +114,7 @@ class Reader {
     expect(depth < this.maxDepth);
     do {
       this.pass(1);
+      this.guard.addItem(items.length + 1);
       items.push(this.block(column, depth + 1));
     } while (this.continues(column) && this.isAtMark('-'));
     return { kind: 'list', items, location: this.since(offset) };
@@ -116,7 +123,8 @@ class Reader {
   private blockMap(first: YamlScalar, column: number, depth: number): YamlNode {
     const entries: YamlEntry[] = [];
     for (let key = first; ; key = this.scalar(BLOCK_PLAIN)) {
-      expect(this.isAtColon());
+      expect(this.isAtColon() && this.at - this.lineStart < LONGEST_KEY);
+      this.guard.addTo('map', entries.length + 1);
       this.pass(1);
       // A list may be indented no further than its key.
       const value =
@@ -145,8 +153,9 @@ class Reader {
     this.passWithin(indent);
     while (this.text[this.at] !== closing) {
       const node = this.inline(FLOW_PLAIN, indent, depth + 1);
-      if (opening === '[') items.push(node);
+      if (opening === '[') this.guard.addItem(items.push(node));
       else {
+        this.guard.addTo('map', entries.length + 1);
         expect(node.kind === 'scalar' && this.isAtColon());
         this.passWithin(indent);
         entries.push({ key: node, value: this.inline(FLOW_PLAIN, indent, depth + 1) });

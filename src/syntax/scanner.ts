@@ -1,6 +1,7 @@
 import type { Location, Source } from '../model/source.ts';
 import { quote } from '../text/escape.ts';
 import type { Diagnostics } from './diagnostics.ts';
+import { HeapWatch } from './heap.ts';
 
 /** A token is its own location. */
 export interface Token extends Location {
@@ -45,6 +46,8 @@ function commentText(comment: string): string {
 export function scan(source: Source, lexicon: Lexicon, diagnostics: Diagnostics, start = 0, end?: number): Token[] {
   const text = source.text.slice(0, end);
   const tokens: Token[] = [];
+  // A tree and a schema are yet to be made of the tokens.
+  const heap = new HeapWatch(source.path, 1);
   let doc: string[] = [];
   let startsLine = true;
   for (let offset = start; offset < text.length; ) {
@@ -64,6 +67,7 @@ export function scan(source: Source, lexicon: Lexicon, diagnostics: Diagnostics,
     }
     const token = readToken(source, text, offset, lexicon, doc.length > 0 ? doc.join('\n') : undefined);
     if (token) tokens.push(token);
+    heap.addItem();
     offset += token?.length ?? reportStray(source, offset, diagnostics);
     doc = [];
     startsLine = false;

@@ -5,6 +5,8 @@ import type { PathStep } from '../model/value.ts';
 import { quote } from '../text/escape.ts';
 import { parseCommonYaml } from './common-yaml.ts';
 import type { Diagnostics } from './diagnostics.ts';
+import { HeapWatch } from './heap.ts';
+import { ItemGuard } from './item-guard.ts';
 
 /** YAML with positions and without types: what a scalar means is up to its reader. An alias is the same node again. */
 export type YamlNode = YamlScalar | YamlList | YamlMap;
@@ -68,12 +70,43 @@ export function nodeAt(root: YamlNode, path: readonly PathStep[]): YamlNode {
 
 /** The documents of a source. Throws a SourceError if its syntax is wrong. */
 export function parseYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
-  const common = parseCommonYaml(source, options.limits['max-depth']);
+  const common = parseCommonYaml(source, options.limits);
   return common ? [common] : parseAnyYaml(source, diagnostics, options);
 }
 
+/**
+ * The bytes, as measured, that the library takes for a lexeme once all tokens are read. It reshapes each item in
+ * brackets, and builds a scalar in double quotes by the character and any other by the line.
+ */
+function memoryToCome(lexeme: string): number {
+  if (lexeme === ',') return 400;
+  if (lexeme.startsWith('"')) return 32 * lexeme.length;
+  let lines = 0;
+  for (let at = lexeme.indexOf('\n', 1); at >= 0; at = lexeme.indexOf('\n', at + 1)) lines++;
+  return 160 * lines;
+}
+
+/** The library's own first two stages, taken step by step so that they can be stopped. */
+function* tokensOf(source: Source, limits: Limits): Generator<yaml.CST.Token> {
+  // The tokens are still there while the library's tree is made of them.
+  const heap = new HeapWatch(source.path, 0.35);
+  const guard = new ItemGuard(source.path, limits, heap);
+  const parser = new yaml.Parser();
+  for (const lexeme of new yaml.Lexer().lex(source.text)) {
+    heap.reserve(memoryToCome(lexeme));
+    yield* parser.next(lexeme);
+    const open = parser.stack.findLast(yaml.CST.isCollection);
+    const isList = open?.type === 'block-seq' || (open?.type === 'flow-collection' && open.start.source === '[');
+    // The last item may hold only the blanks that follow.
+    guard.addTo(isList ? 'list' : 'map', (open?.items.length ?? 0) - 1);
+  }
+  yield* parser.end();
+}
+
 export function parseAnyYaml(source: Source, diagnostics: Diagnostics, options: YamlOptions): YamlNode[] {
-  const documents = yaml.parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
+  const documents = [
+    ...new yaml.Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokensOf(source, options.limits)),
+  ];
   const errors = documents.flatMap((document) => document.errors);
   const overflow = errors.find(({ code }) => code === 'RESOURCE_EXHAUSTION');
   if (overflow) {

@@ -28,7 +28,13 @@ export function hexNumber(value: number, digits: number): string {
 
 /** Reads hex pairs, with optional separators and `0x` between them. Undefined if the text is anything else. */
 export function parseHex(text: string): Uint8Array | undefined {
-  const runs = text.split(/[\s,:_-]+/).map((run) => run.replace(/^0x(?=.)/i, ''));
-  if (runs.some((run) => run.length % 2 === 1 || /[^0-9a-f]/i.test(run))) return undefined;
-  return new Uint8Array(Buffer.from(runs.join(''), 'hex'));
+  // Run by run, since a list of the runs in a long text takes many times its memory.
+  const bytes = Buffer.alloc(text.length >> 1);
+  let length = 0;
+  for (const [word] of text.matchAll(/[^\s,:_-]+/g)) {
+    const run = word.replace(/^0x(?=.)/i, '');
+    if (run.length % 2 === 1 || /[^0-9a-f]/i.test(run)) return undefined;
+    length += bytes.write(run, length, 'hex');
+  }
+  return new Uint8Array(bytes.subarray(0, length));
 }

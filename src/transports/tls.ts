@@ -2,7 +2,8 @@ import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { RpccError } from '../model/errors.ts';
 import type { Settings } from '../model/options.ts';
-import { readBytes, readSource } from '../syntax/read-source.ts';
+import { readBytes } from '../syntax/read-bytes.ts';
+import { readSource } from '../syntax/read-source.ts';
 import { webOptions } from './options.ts';
 import { reasonOf } from './reasons.ts';
 

@@ -2,6 +2,7 @@ import { ValueError, within } from '../model/errors.ts';
 import { DEFAULT_LIMITS, type Limits, limitHint } from '../model/limits.ts';
 import { type Field, type MapType, type StructType, type Type, typeName, type UnionType } from '../model/type.ts';
 import { type Fields, type PathStep, setField, toInt, type Value } from '../model/value.ts';
+import { HeapWatch } from '../syntax/heap.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { count, listOf } from '../text/wording.ts';
@@ -40,6 +41,7 @@ class Checker {
   private readonly limits: Limits;
   private readonly readFile: CheckOptions['readFile'];
   private readonly anyInteger: boolean;
+  private readonly heap = new HeapWatch('the value');
   private depth = 0;
 
   constructor({ limits = DEFAULT_LIMITS, readFile, anyInteger = false }: CheckOptions) {
@@ -94,6 +96,7 @@ class Checker {
   }
 
   private member(type: Type, input: unknown, step: PathStep): Value {
+    this.heap.addItem();
     try {
       this.admit(++this.depth, 'max-depth', 'levels of nesting');
       return this.check(type, input);
@@ -110,11 +113,11 @@ class Checker {
   }
 
   private list(input: unknown, length: number | undefined): unknown[] {
-    const items: unknown = input instanceof Uint8Array ? [...input] : input;
-    const fits = Array.isArray(items) && (length === undefined || items.length === length);
-    if (!fits) return refuse(length === undefined ? 'a list' : `a list of ${count(length, 'item')}`, items);
-    this.admit(items.length, 'max-list-length', 'items');
-    return Array.from(items);
+    const isList = Array.isArray(input) || input instanceof Uint8Array;
+    const fits = isList && (length === undefined || input.length === length);
+    if (!fits) return refuse(length === undefined ? 'a list' : `a list of ${count(length, 'item')}`, input);
+    this.admit(input.length, 'max-list-length', 'items');
+    return Array.from(input);
   }
 
   private map(type: MapType, input: unknown): Map<Value, Value> {

@@ -20,7 +20,7 @@ function outline({ location: { offset, length }, items, entries, ...rest }) {
 /** Whether it was taken. If so, the library must read the same and find no fault. */
 function agrees(text, maxDepth = 50) {
   const source = { path: 'test.yaml', text };
-  const common = parseCommonYaml(source, maxDepth);
+  const common = parseCommonYaml(source, { ...DEFAULT_LIMITS, 'max-depth': maxDepth });
   if (!common) return false;
   const diagnostics = new Diagnostics();
   const documents = parseAnyYaml(source, diagnostics, { limits: { ...DEFAULT_LIMITS, 'max-depth': maxDepth } });
@@ -46,6 +46,12 @@ test.for(['a: b\n  c', 'a: &x 1', 'a: 1\na: 2', 'a: |\n  b', 'a: b: c', '<<: {a:
   'leaves %j to the library',
   (text) => expect(agrees(text)).toBe(false),
 );
+
+test('takes a long line, and leaves a long key to the library', () => {
+  const long = 'x'.repeat(2000);
+  const texts = [`a: ${long}`, `a: [${'b, '.repeat(1000)}]`, `{${long}: 1}`, `${long}: 1`, `a: 1\n"${long}": 1`];
+  expect(texts.map((text) => agrees(text))).toEqual([true, true, true, false, false]);
+});
 
 test('leaves deep nesting to the library', () => {
   expect([agrees('[[[a]]]', 3), agrees('[[[a]]]', 2), agrees('- - - a', 2)]).toEqual([true, false, false]);

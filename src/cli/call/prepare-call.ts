@@ -10,10 +10,11 @@ import type { Value } from '../../model/value.ts';
 import { type ArgumentOptions, fieldsOf, readArguments, wordCount } from '../../project/arguments.ts';
 import type { Target } from '../../project/find-function.ts';
 import { bindCall } from '../../project/overloads.ts';
+import { HeapWatch } from '../../syntax/heap.ts';
 import { parseData } from '../../values/parse-data.ts';
 import type { Invocation } from '../command.ts';
 import { RESERVED_FLAGS } from '../flags.ts';
-import { inputLines, readData } from '../read-data.ts';
+import { boundedInputLines, inputLines, linesOf, readData } from '../read-data.ts';
 
 export const callOptions = {
   data: { kind: 'text', describe: 'all arguments as JSON or YAML: inline, @file, or - for standard input' },
@@ -28,6 +29,12 @@ export interface PreparedCall {
   readonly input: Messages;
   /** The arguments as typed, if they need no `--data` and no file. */
   readonly words?: readonly string[] | undefined;
+}
+
+interface CallUse {
+  readonly asReply?: boolean;
+  /** All messages of a stream are read before any is used. */
+  readonly holdsAll?: boolean;
 }
 
 function refuseMisplacedFlags(fn: RpcFunction, { settings }: Invocation): void {
@@ -69,26 +76,40 @@ async function* messagesIn(
   name: string,
   options: ArgumentOptions,
 ): AsyncGenerator<Value> {
+  const heap = new HeapWatch(name);
   let number = 0;
   for await (const text of lines) {
     number++;
+    heap.addItem();
     if (text.trim() !== '') yield messageAt(fn, { path: `${name}, line ${number}`, text }, options);
   }
 }
 
+function isLineByLine(text: string): boolean {
+  let messages = 0;
+  for (const line of linesOf(text)) {
+    const content = line.trim();
+    if (content === '') continue;
+    if (!/^\{.*\}$/.test(content)) return false;
+    messages++;
+  }
+  return messages > 1;
+}
+
 /** A file for a client stream holds one message, or one on each line. All are checked before any is sent. */
 async function messagesInFile(fn: RpcFunction, source: Source, options: ArgumentOptions): Promise<Value[] | undefined> {
-  const lines = source.text.split('\n');
-  const isLineByLine =
-    lines.filter((line) => line.trim() !== '').length > 1 && lines.every((line) => /^(\{.*\})?$/.test(line.trim()));
-  if (!isLineByLine) return undefined;
+  if (!isLineByLine(source.text)) return undefined;
   const all: Value[] = [];
-  for await (const values of messagesIn(fn, lines, source.path, options)) all.push(values);
+  for await (const values of messagesIn(fn, linesOf(source.text), source.path, options)) all.push(values);
   return all;
 }
 
 /** Reads and checks the arguments of the function that the words name. */
-export async function prepareCall(target: Target, invocation: Invocation, asReply = false): Promise<PreparedCall> {
+export async function prepareCall(
+  target: Target,
+  invocation: Invocation,
+  { asReply = false, holdsAll = false }: CallUse = {},
+): Promise<PreparedCall> {
   const { settings, flagNames: flags } = invocation;
   const fields = target.functions.flatMap((fn) => fieldsOf(asReply ? fn.returns : fn.params));
   const words = invocation.yieldFlags(fields).slice(target.path.length);
@@ -102,7 +123,10 @@ export async function prepareCall(target: Target, invocation: Invocation, asRepl
 
   const takesMany = first.clientStreams && !asReply && words.length === 0;
   if (takesMany && data === '-') {
-    return { fn: first, input: messagesIn(first, inputLines(invocation, options.limits), 'standard input', options) };
+    // Over HTTP, the messages make one request.
+    const isKept = holdsAll || (await invocation.project.wire()).protocol.kind === 'http';
+    const lines = (isKept ? boundedInputLines : inputLines)(invocation, options.limits);
+    return { fn: first, input: messagesIn(first, lines, 'standard input', options) };
   }
   const source = data === undefined ? undefined : await readData(data, invocation, options.limits);
   const many = takesMany && source ? await messagesInFile(first, source, options) : undefined;

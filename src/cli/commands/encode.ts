@@ -7,7 +7,7 @@ import type { OptionTable } from '../../model/options.ts';
 import type { StreamProtocol } from '../../model/protocol.ts';
 import { functionLabel } from '../../model/schema.ts';
 import { findType } from '../../project/find-function.ts';
-import { readBytes } from '../../syntax/read-source.ts';
+import { messageFileReader } from '../../syntax/read-bytes.ts';
 import { toHex, toSpacedHex } from '../../text/hex.ts';
 import { isHttpUrl } from '../../transports/url.ts';
 import { encodeInput } from '../../values/encode-input.ts';
@@ -48,7 +48,7 @@ async function encodeValue(name: string, invocation: Invocation): Promise<Uint8A
   const limits = settings.read(limitOptions);
   const source = await readData(given, invocation, limits);
   const input = isNative ? contract.nativeJson?.parse(type, source) : parseData(source, limits);
-  return encodeInput(contract.codec(type), type, input, { limits, readFile: readBytes });
+  return encodeInput(contract.codec(type), type, input, { limits, readFile: messageFileReader(limits) });
 }
 
 async function messagesOf({ fn, input }: PreparedCall, { settings }: Invocation): Promise<Message[]> {
@@ -105,7 +105,8 @@ function encodeHttp(
 async function encodeCall(invocation: Invocation): Promise<Uint8Array[]> {
   const target = await findCall(invocation);
   if (!target) return [];
-  const call = await prepareCall(target, invocation, invocation.settings.read({ reply: options.reply }).reply);
+  const { reply: asReply } = invocation.settings.read({ reply: options.reply });
+  const call = await prepareCall(target, invocation, { asReply, holdsAll: true });
   const messages = await messagesOf(call, invocation);
   // With no device named, a message that does not show its end needs no framing, as for the mock.
   const { protocol } = await invocation.project.wire(invocation.settings.url ?? 'mock:');

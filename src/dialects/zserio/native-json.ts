@@ -4,8 +4,9 @@ import type { Limits } from '../../model/limits.ts';
 import type { Source } from '../../model/source.ts';
 import { bitsFromFlags, type Field, type FlagsType, membersOf, type Type } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
+import { HeapWatch } from '../../syntax/heap.ts';
 import { jsonString, presentFields } from '../../values/format-json.ts';
-import { textOf } from '../../values/input.ts';
+import { pairsOf, textOf } from '../../values/input.ts';
 import { parseData } from '../../values/parse-data.ts';
 import { EXTERN_TYPE, type Extern, type Shape } from './shape.ts';
 
@@ -84,26 +85,30 @@ function writableFields(shape: Shape | undefined, value: Value): Field[] {
 
 /** Gives input for `checkValue`, which also words whatever is wrong with it. */
 export function parseNativeJson(type: Type, source: Source, limits: Limits): unknown {
-  return toInput(type, parseData(source, limits));
+  return toInput(type, parseData(source, limits), new HeapWatch(source.path));
 }
 
-function toInput(type: Type, json: unknown): unknown {
+function toInput(type: Type, json: unknown, heap: HeapWatch): unknown {
+  heap.addItem();
   switch (type.kind) {
     case 'optional':
-      return toInput(type.item, json);
+      return toInput(type.item, json, heap);
     case 'enum':
     case 'flags':
       return /^(-?\d+)\s*\/\*/.exec(textOf(json) ?? '')?.[1] ?? json;
-    case 'bytes':
-      return json instanceof Map && json.size === 1 ? (json.get('buffer') ?? json) : json;
+    case 'bytes': {
+      const pairs = pairsOf(json);
+      return (pairs?.length === 1 && new Map(pairs).get('buffer')) || json;
+    }
     case 'array':
-      return Array.isArray(json) ? json.map((item) => toInput(type.item, item)) : json;
+      return Array.isArray(json) ? json.map((item) => toInput(type.item, item, heap)) : json;
     case 'struct':
     case 'union': {
-      if (!(json instanceof Map)) return json;
-      const input = new Map(json);
+      const pairs = pairsOf(json);
+      if (!pairs) return json;
+      const input = new Map(pairs);
       for (const { name, type: part } of membersOf(type)) {
-        if (json.has(name)) input.set(name, toInput(part, json.get(name)));
+        if (input.has(name)) input.set(name, toInput(part, input.get(name), heap));
       }
       return input;
     }

@@ -1,12 +1,15 @@
 import { ValueError } from '../../../model/errors.ts';
 import { type Limits, limitHint } from '../../../model/limits.ts';
 import type { Int } from '../../../model/value.ts';
+import { HeapWatch } from '../../../syntax/heap.ts';
 import type { IntShape, OffsetLabel, Place } from '../shape.ts';
 import { BitWriter } from './bit-writer.ts';
 import type { PackingContext } from './packing.ts';
 import { quoted } from './rules.ts';
 
-type Step = (writer: BitWriter) => void;
+type Action = (writer: BitWriter) => void;
+/** A form writes the next of the draft's integers. In a long list, a function for each would take most of the memory. */
+type Step = Action | IntShape['form'];
 
 /** A field that holds an offset. */
 interface Slot {
@@ -25,6 +28,8 @@ export class Draft {
   /** Fields that were given although their condition is false. */
   readonly dropped = new Set<string>();
   private readonly steps: Step[] = [];
+  private readonly integers: Int[] = [];
+  private readonly heap = new HeapWatch('the value');
   private readonly slots = new Map<Place['holder'], Map<Place['key'], Slot>>();
   private readonly limits: Limits;
   private madeUp = 0;
@@ -56,12 +61,14 @@ export class Draft {
   }
 
   add(step: Step): void {
+    this.heap.addItem();
     this.steps.push(step);
   }
 
   int({ form }: IntShape, value: Int, packing?: PackingContext): void {
     packing?.survey(form, value);
-    this.add(packing ? (writer) => packing.write(writer, form, value) : (writer) => form.write(writer, value));
+    if (!packing) this.integers.push(value);
+    this.add(packing ? (writer) => packing.write(writer, form, value) : form);
   }
 
   /** Leaves room for an offset. */
@@ -100,7 +107,11 @@ export class Draft {
 
   private run(steps: readonly Step[]): BitWriter {
     const writer = new BitWriter(this.limits['max-message-size']);
-    for (const step of steps) step(writer);
+    let next = 0;
+    for (const step of steps) {
+      if (typeof step === 'function') step(writer);
+      else step.write(writer, this.integers[next++] as Int);
+    }
     return writer;
   }
 }
