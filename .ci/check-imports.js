@@ -10,11 +10,12 @@ const LAYERS = [
   ['values', 'layout'],
   ['framing', 'transports', 'wire'],
   ['dialects', 'protocols'],
-  ['render'],
+  ['render', 'conversation'],
   ['client', 'capture', 'mock', 'diff'],
-  ['config'],
+  ['config', 'sharing'],
   ['project'],
-  ['smoke', 'api'],
+  ['smoke', 'operations'],
+  ['api'],
   ['cli', 'index.ts'],
 ];
 const IMPORT = /(?:from|import\(?)\s*'(\.[^']+)'/g;

@@ -1,4 +1,17 @@
 // The public API. Whatever is exported here has to be kept.
 export { loadSchema } from './api/load-schema.ts';
-export type { CallOptions, Device, Fields, Frame, LoadedSchema, Settings, Value } from './api/types.ts';
+export type {
+  CallOptions,
+  Device,
+  Fields,
+  Frame,
+  Listeners,
+  LiveFrame,
+  LoadedSchema,
+  Mock,
+  MockOptions,
+  Settings,
+  Sniffer,
+  Value,
+} from './api/types.ts';
 export { DeviceError, RpccError } from './model/errors.ts';

@@ -1,44 +1,45 @@
-import { createDissector } from '../capture/dissect/dissector.ts';
-import type { Frame as Dissected } from '../capture/dissect/frame.ts';
 import { Configuration, type Flags } from '../config/configuration.ts';
 import { SETTINGS, selectorOptions } from '../config/options.ts';
+import type { Finding } from '../conversation/finding.ts';
+import type { ClientObserver } from '../model/client.ts';
 import { decodeExactly } from '../model/codec.ts';
 import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Protocol } from '../model/protocol.ts';
 import { allFunctions, functionLabel } from '../model/schema.ts';
 import type { Diagnostic } from '../model/source.ts';
+import { NamedCalls } from '../operations/call.ts';
+import { recordOptions, sniffOptions } from '../operations/options.ts';
 import { findType } from '../project/find-function.ts';
-import { Project } from '../project/project.ts';
+import { Shelf } from '../project/shelf.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { encodeInput } from '../values/encode-input.ts';
 import { encodeRequest } from '../wire/encode-request.ts';
-import { bindByName, deviceOf } from './device.ts';
-import type { Device, Frame, LoadedSchema, Settings } from './types.ts';
+import { deviceOf } from './device.ts';
+import type { Device, Frame, Listeners, LoadedSchema, Mock, MockOptions, Settings, Sniffer } from './types.ts';
 
 const KNOWN = { ...SETTINGS, ...selectorOptions };
 
 const warn = ({ message }: Pick<Diagnostic, 'message'>): void => process.emitWarning(message, 'RpccWarning');
 
-function flagsOf(settings: Settings): Flags {
+function flagsOf(settings: Settings, known: object = KNOWN): Flags {
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
-  const [unknown] = given.find(([name]) => !Object.hasOwn(KNOWN, name)) ?? [];
+  const [unknown] = given.find(([name]) => !Object.hasOwn(known, name)) ?? [];
   if (unknown !== undefined) {
     throw new RpccError('usage', `there is no setting ${quote(unknown)}`, {
-      hint: suggest(unknown, Object.keys(KNOWN)),
+      hint: suggest(unknown, Object.keys(known)),
     });
   }
   return new Map(given.map(([name, value]) => [name, [value].flat().map(String)]));
 }
 
-function projectOf(settings: Configuration): Project {
-  return new Project(settings, warn, { warning: (message) => warn({ message }) });
-}
-
-function frameOf({ place: { offset, length }, message }: Dissected): Frame {
-  const { kind = 'junk', fn, values } = message ?? {};
-  return { offset, length, kind, ...(fn && { function: functionLabel(fn) }), ...(values !== undefined && { values }) };
+function observerOf({ onEvent, onText, onWarning }: Listeners): ClientObserver {
+  return {
+    event: ({ fn, values }) => fn && onEvent?.(functionLabel(fn), values),
+    text: (line) => onText?.(line),
+    warning: (message) => (onWarning ? onWarning(message) : warn({ message })),
+  };
 }
 
 /**
@@ -51,31 +52,62 @@ export async function loadSchema(source: string | Settings, settings: Settings =
   const configuration = namesConfig
     ? await Configuration.load(flags, process.env, warn)
     : new Configuration(flags, process.env);
-  const project = projectOf(configuration);
+  const shelf = new Shelf(configuration, warn);
+  const project = await shelf.project(new Map(), observerOf({}));
   // A schema that comes from the device leaves its port open.
-  const contract = await project.contract().finally(() => project.close());
+  await project.close();
+  const contract = await project.contract();
   const limits = configuration.read(limitOptions);
   // A schema of bare types has no protocol, which is only a fault once one is needed.
-  const [wire] = await Promise.allSettled([project.wire()]);
+  const [wire] = await Promise.allSettled([project.protocol()]);
+  const calls = new NamedCalls(contract, limits);
+  const events = wire.status === 'fulfilled' && wire.value.kind === 'stream' ? (wire.value.events ?? []) : [];
 
   function protocol(): Protocol {
     if (wire.status === 'rejected') throw wire.reason;
-    return wire.value.protocol;
+    return wire.value;
   }
 
   return {
     functions: allFunctions(contract.schema).map(functionLabel),
-    async connect(url?: string, more: Settings = {}): Promise<Device> {
-      return deviceOf(projectOf(configuration.with(flagsOf({ url, ...more }))));
+    events: events.map(functionLabel),
+    async connect(url?: string, more: Settings = {}, listeners: Listeners = {}): Promise<Device> {
+      return deviceOf(await shelf.project(flagsOf({ url, ...more }), observerOf(listeners)));
+    },
+    async sniff(url?: string, more: Settings = {}): Promise<Sniffer> {
+      const { startSniffer } = await import('./sniffer.ts');
+      const own = { ...sniffOptions, ...recordOptions };
+      const given = [...flagsOf({ url, ...more }, { ...KNOWN, ...own })];
+      const watching = await shelf.project(new Map(given.filter(([name]) => !Object.hasOwn(own, name))), {});
+      await watching.close();
+      const settings = configuration.with(new Map(given));
+      return startSniffer(settings.read(recordOptions), { project: watching, settings, warn });
+    },
+    async mock(
+      listen = 'tcp://127.0.0.1:0',
+      { record, force, ...more }: Settings = {},
+      options: MockOptions = {},
+    ): Promise<Mock> {
+      const recording = configuration.with(flagsOf({ record, force }, recordOptions)).read(recordOptions);
+      return (await import('./mock.ts')).mockOf(
+        await shelf.project(flagsOf(more), {}, listen),
+        listen,
+        recording,
+        options,
+      );
     },
     encode(name: string, args?: unknown): Uint8Array {
-      const { fn, values } = bindByName(contract, name, args, limits);
+      const { fn, values } = calls.bind(name, args);
       return encodeRequest(protocol(), fn, values);
     },
     async decode(bytes: Uint8Array, from?: 'client' | 'device'): Promise<Frame[]> {
+      const [{ dissectorFor }, { frameOf }] = await Promise.all([
+        import('../operations/decode.ts'),
+        import('./frames.ts'),
+      ]);
       const frames: Frame[] = [];
-      const emit = (frame: Dissected): void => void frames.push(frameOf(frame));
-      const dissector = await createDissector(protocol(), limits, { annotate: false, emit });
+      const emit = (finding: Finding): void => void frames.push(frameOf(finding));
+      const dissector = await dissectorFor(protocol(), { annotate: () => false, emit }, { settings: configuration });
       dissector.push({ bytes, from });
       dissector.end();
       return frames;

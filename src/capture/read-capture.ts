@@ -1,8 +1,8 @@
+import type { Chunk } from '../model/chunk.ts';
 import { RpccError } from '../model/errors.ts';
 import type { Limits } from '../model/limits.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
-import type { Chunk } from './chunk.ts';
 import { FormGuess, type Guess } from './dumps/guess.ts';
 import { type CaptureReader, Output } from './dumps/output.ts';
 import { textReader } from './dumps/text-forms.ts';

@@ -5,6 +5,7 @@ import { SETTINGS, selectorOptions } from '../config/options.ts';
 import { RpccError } from '../model/errors.ts';
 import type { Option, OptionTable } from '../model/options.ts';
 import { getField } from '../model/value.ts';
+import { recordOptions } from '../operations/options.ts';
 import { quote } from '../text/escape.ts';
 import { closest } from '../text/suggest.ts';
 
@@ -12,8 +13,7 @@ import { closest } from '../text/suggest.ts';
 export const runOptions = {
   help: { kind: 'flag', alias: 'h', default: false, describe: 'show help for a command, service or function' },
   version: { kind: 'flag', default: false, describe: "show rpcc's version" },
-  record: { kind: 'path', describe: 'write the traffic to a pcapng file' },
-  force: { kind: 'flag', default: false, describe: 'overwrite a file that exists' },
+  ...recordOptions,
 } as const satisfies OptionTable;
 
 export const GLOBAL_OPTIONS: OptionTable = { ...SETTINGS, ...selectorOptions, ...runOptions };

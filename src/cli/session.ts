@@ -25,7 +25,7 @@ export interface FinishedCall {
   readonly fault: Fault | undefined;
 }
 
-function describeUnsolicited(message: Message): string {
+function describeUnasked(message: Message): string {
   const { fn, fault, values, signal } = message;
   const type = payloadType(message);
   const content = type && values !== undefined ? formatJson(type, values) : signal;
@@ -52,7 +52,7 @@ export class Session {
     this.observer = {
       text: (line): void => note('device:', line),
       warning: (message): void => this.warn({ severity: 'warning', message }),
-      unsolicited: (message): void => note(`unasked ${message.kind}:`, describeUnsolicited(message)),
+      unasked: (message): void => note(`unasked ${message.kind}:`, describeUnasked(message)),
     };
     this.project = new Project(settings, this.warn, this.observer, signal);
   }
@@ -68,8 +68,7 @@ export class Session {
     const { record, force } = settings.read(runOptions);
     if (record !== undefined && !this.recorder) {
       const recorder = (await import('../capture/pcap/recorder.ts')).createRecorder(record, { force });
-      const now = (): number => (performance.timeOrigin + performance.now()) / 1000;
-      this.observer.bytes = (from, bytes): void => recorder.write({ from, bytes, time: now() });
+      this.observer.bytes = recorder.write;
       this.recorder = recorder;
     }
     return client;

@@ -12,8 +12,9 @@ export class Deadline {
     this.restart();
   }
 
-  get remaining(): number {
-    return Math.min(LONGEST_DURATION, Math.max(1, this.end - Date.now()));
+  /** In milliseconds; 0 or less once it has passed. */
+  get left(): number {
+    return Math.min(LONGEST_DURATION, this.end - Date.now());
   }
 
   /** `within 2s` */
@@ -38,7 +39,7 @@ export class Deadline {
     outer?.throwIfAborted();
     const controller = new AbortController();
     const forward = (): void => controller.abort(outer?.reason);
-    const timer = setTimeout(() => controller.abort(late()), this.remaining);
+    const timer = setTimeout(() => controller.abort(late()), Math.max(1, this.left));
     outer?.addEventListener('abort', forward);
     try {
       return await new Promise<T>((resolve, reject) => {

@@ -1,13 +1,13 @@
+import { now } from '../model/chunk.ts';
 import type { CallOptions, Client, ClientObserver, Messages } from '../model/client.ts';
 import { DecodeError, RpccError } from '../model/errors.ts';
 import type { HttpCall, HttpHandler, HttpHead, HttpHeaders, HttpProtocol, HttpResponse } from '../model/http.ts';
-import type { Message } from '../model/message.ts';
+import { endsCall, type Message, type Side } from '../model/message.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import { Spans } from '../model/span.ts';
 import type { Value } from '../model/value.ts';
 import { redactHeaders, redactRequest } from '../transports/http/redact.ts';
 import { formatHttpChunk, formatHttpHead, formatHttpRequest } from '../wire/http-text.ts';
-import { endsCall } from '../wire/open-calls.ts';
 import { Deadline, timeoutError } from './deadline.ts';
 import { allMessages, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 
@@ -78,6 +78,10 @@ export class HttpClient implements Client {
     this.options.transport.close();
   }
 
+  private record(from: Side, bytes: Uint8Array): void {
+    this.options.observer.bytes?.({ from, bytes, time: now() });
+  }
+
   private async send(given: HttpCall, signal: AbortSignal): Promise<HttpResponse> {
     const { protocol, transport, observer } = this.options;
     const call = (await protocol.complete?.(given, transport.send, signal)) ?? given;
@@ -85,7 +89,7 @@ export class HttpClient implements Client {
     const plain = protocol.writeRequest(call);
     const request = (await protocol.authorize?.(fn, plain, transport.send, signal)) ?? plain;
     const shown = redactRequest(request);
-    observer.bytes?.('client', formatHttpRequest(shown));
+    this.record('client', formatHttpRequest(shown));
     if (observer.message) {
       const spans = new Spans();
       try {
@@ -106,11 +110,11 @@ export class HttpClient implements Client {
     const head: HttpHead = { status: response.status, headers: redactHeaders(response.headers) };
     const trace = observer.message ? new ResponseTrace(head, observer) : undefined;
     const reader = protocol.readResponse(fn, response, trace?.spans);
-    observer.bytes?.('device', formatHttpHead(head));
+    this.record('device', formatHttpHead(head));
     let last: Message[] = [];
     try {
       for await (const chunk of response.body) {
-        if (chunk.length > 0) observer.bytes?.('device', formatHttpChunk(chunk));
+        if (chunk.length > 0) this.record('device', formatHttpChunk(chunk));
         trace?.add(chunk);
         const messages = reader.push(chunk);
         trace?.show(messages);
@@ -125,7 +129,7 @@ export class HttpClient implements Client {
       trace?.show([{ kind: 'reply', from: 'device', fn }]);
       throw error;
     } finally {
-      observer.bytes?.('device', formatHttpChunk(new Uint8Array()));
+      this.record('device', formatHttpChunk(new Uint8Array()));
     }
     yield* last;
   }

@@ -5,7 +5,7 @@ import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 
 /** What a message of the device's gives its caller. An error is thrown. */
-export function valuesOf({ fault, values }: Message): Value {
+export function valuesOf({ fault, values }: Partial<Message> = {}): Value {
   if (fault) throw new DeviceError(fault, values);
   return values === undefined ? {} : values;
 }

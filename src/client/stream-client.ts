@@ -1,57 +1,66 @@
 import type { Caller, CallOptions, Client, Messages, StreamOptions } from '../model/client.ts';
 import { DeviceError, RpccError } from '../model/errors.ts';
-import type { Message } from '../model/message.ts';
+import { type CallId, endsCall, type Message } from '../model/message.ts';
 import { functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import { LONGEST_DURATION } from '../text/duration.ts';
-import { endsCall } from '../wire/open-calls.ts';
-import { Deadline } from './deadline.ts';
-import type { Exchange } from './exchange.ts';
-import { LateReplies } from './late-replies.ts';
-import type { Line } from './line.ts';
+import type { Connection } from './connection.ts';
+import { Deadline, timeoutError } from './deadline.ts';
+import type { Inbox } from './inbox.ts';
 import { markLast, onlyMessage, refuseUnusable, valuesOf } from './messages.ts';
 import { Switchboard, type SwitchboardOptions } from './switchboard.ts';
+import { Turns } from './turns.ts';
 
 /** The most that stopping a stream waits. */
-const CLOSE_WAIT_MS = 500;
+const STOP_WAIT_MS = 500;
+/** How many ids are tried for one that no call holds. */
+const MOST_IDS_TRIED = 256;
+/** The turn that all calls without an id share. */
+const UNNUMBERED = Symbol('unnumbered');
 
 interface StreamClientOptions extends SwitchboardOptions {
   readonly timeout: number;
   readonly versionCheck: boolean;
   readonly resync: boolean;
+  /** From where the calls are numbered. */
+  readonly firstCall: number;
   /** For the functions that the protocol sends as datagrams. */
-  readonly datagramLine?: Line | undefined;
+  readonly datagrams?: Connection | undefined;
 }
 
 interface Outgoing {
-  readonly message: Message;
+  /** Absent for raw bytes that are no message. */
+  readonly message?: Message | undefined;
   readonly bytes: Uint8Array | undefined;
+  readonly isRaw?: boolean;
 }
+
+type Outgoings = AsyncGenerator<Outgoing, void>;
 
 interface Terms {
   readonly deadline: Deadline;
   readonly signal?: AbortSignal | undefined;
-  /** Part of the greeting, which must not wait for itself. */
-  readonly isGreeting?: boolean;
+  /** Made on the way to another call, which has the turn: for the greeting, or as a barrier. */
+  readonly isNested?: boolean;
 }
 
 /** Calls over a stream of bytes or packets. */
 export class StreamClient implements Client {
-  private readonly line: Line;
+  private readonly connection: Connection;
   private readonly options: StreamClientOptions;
   private readonly board: Switchboard;
-  private readonly lateReplies: LateReplies;
-  private calls = 0;
+  private readonly turns = new Turns();
+  private calls: number;
+  private closings = 0;
   private greetedOpening = 0;
   private greeting: Promise<void> | undefined;
-  private lastTurn: Promise<void> = Promise.resolve();
   private isOutOfTime = false;
 
-  constructor(line: Line, options: StreamClientOptions) {
-    this.line = line;
+  constructor(connection: Connection, options: StreamClientOptions) {
+    this.connection = connection;
     this.options = options;
-    this.board = new Switchboard(line, options);
-    this.lateReplies = new LateReplies(this.board, options.observer);
+    this.calls = options.firstCall;
+    this.board = new Switchboard(connection, options);
   }
 
   async connect(options: CallOptions = {}): Promise<void> {
@@ -59,11 +68,18 @@ export class StreamClient implements Client {
     if (!this.options.protocol.oneCallPerConnection) await this.prepare(this.terms(options));
   }
 
-  call(fn: RpcFunction, values: Value, options: CallOptions = {}): Promise<Value> {
-    return this.callOn(this.terms(options), fn, values);
+  async call(fn: RpcFunction, values: Value, options: CallOptions = {}): Promise<Value> {
+    const { protocol, datagrams } = this.options;
+    const request = this.begin(fn, { values });
+    const terms = this.terms(options);
+    if (!datagrams || !protocol.isDatagram?.(fn)) return valuesOf(await this.ask(request, terms));
+    await datagrams.open(terms.deadline, terms.signal);
+    await this.write(request, terms, datagrams);
+    return {};
   }
 
   async *stream(fn: RpcFunction, input: Messages, options: StreamOptions = {}): AsyncGenerator<Value, void> {
+    if (fn.isEvent) return yield* this.listen(fn, this.terms(options));
     if (!fn.clientStreams && !fn.deviceStreams) {
       const reply = await this.call(fn, await onlyMessage(fn, input), options);
       if (!fn.oneWay) yield reply;
@@ -75,16 +91,17 @@ export class StreamClient implements Client {
     // The first message is encoded before connecting, so that a bad one is refused with nothing sent.
     const first = await rest?.next();
     const terms = this.terms(options);
-    const exchange = await this.open(opening, terms);
-    let isOver = false;
+    const key = opening.message.id ?? fn;
+    // Another call of this stream may run for ever, so the wait for its end is bounded.
+    const late = (): RpccError => timeoutError(`${functionLabel(fn)} is still running`, 'End its other call first.');
+    await terms.deadline.bound(async (signal) => this.turns.take(key, signal), late, terms.signal);
+    terms.deadline.restart();
     try {
-      const sending = rest && first && this.sendAll(exchange, first, rest, terms);
-      if (fn.oneWay) await sending;
-      else yield* this.receiveAll(exchange, terms, sending, () => (isOver = true));
-      isOver = true;
+      const open = (): Promise<Inbox> => this.open(opening, terms);
+      const inbox = await (key === fn ? this.inTurn(UNNUMBERED, terms, open) : open());
+      yield* this.run(inbox, terms, rest && first && this.sendAll(inbox, first, rest, terms));
     } finally {
-      this.board.close(exchange);
-      if (!isOver) await this.breakOff(opening.message);
+      this.turns.pass(key);
     }
   }
 
@@ -100,51 +117,62 @@ export class StreamClient implements Client {
   }
 
   async sendRaw(bytes: Uint8Array, options: CallOptions = {}): Promise<Message> {
-    const terms = this.terms(options);
-    await this.prepare(terms);
-    const { conversation } = this.board;
-    const reading = this.options.protocol.read(bytes, 0, bytes.length, { from: 'client', conversation });
-    const exchange = this.board.open(reading.status === 'message' ? reading.message : undefined);
-    try {
-      this.board.announce(exchange.request, bytes);
-      this.line.send(bytes);
-      return await this.board.next(exchange, terms.deadline, terms.signal);
-    } finally {
-      this.board.close(exchange);
-    }
+    const context = { from: 'client', conversation: this.board.follower.ledger } as const;
+    const reading = this.options.protocol.read(bytes, 0, bytes.length, context);
+    const message = reading.status === 'message' ? reading.message : undefined;
+    return (await this.ask({ message, bytes, isRaw: true }, this.terms(options))) as Message;
   }
 
-  async close(interrupt?: AbortSignal): Promise<void> {
-    this.board.end(new RpccError('connection', `the connection to ${this.line.name} was closed in mid-call`));
-    const close = (line: Line | undefined): unknown => (this.isOutOfTime ? line?.abandon() : line?.close(interrupt));
-    await Promise.all([close(this.line), close(this.options.datagramLine)]);
+  close(interrupt?: AbortSignal): Promise<void> {
+    this.closings++;
+    return this.hangUp(interrupt);
+  }
+
+  private async hangUp(interrupt?: AbortSignal): Promise<void> {
+    this.board.end(this.closedError('in mid-call'));
+    const close = (each: Connection | undefined): unknown =>
+      this.isOutOfTime ? each?.abandon() : each?.close(interrupt);
+    await Promise.all([close(this.connection), close(this.options.datagrams)]);
+  }
+
+  private closedError(when: string): RpccError {
+    return new RpccError('connection', `the connection to ${this.connection.endpoint.name} was closed ${when}`);
   }
 
   private terms({ timeout = this.options.timeout, signal }: CallOptions): Terms {
     return { deadline: new Deadline(timeout), signal };
   }
 
-  private outgoing(message: Message): Outgoing {
+  private outgoing(message: Message): Outgoing & { readonly message: Message } {
     return { message, bytes: this.options.protocol.encode(message) };
   }
 
-  private begin(fn: RpcFunction, content: Pick<Message, 'values' | 'signal'>): Outgoing {
+  private begin(
+    fn: RpcFunction,
+    content: Pick<Message, 'values' | 'signal'>,
+  ): Outgoing & { readonly message: Message } {
     refuseUnusable(fn);
-    const id = this.options.protocol.callId?.(this.calls++);
-    return this.outgoing({ kind: 'request', from: 'client', fn, id, ...content });
+    return this.outgoing({ kind: 'request', from: 'client', fn, id: this.nextId(), ...content });
   }
 
-  private async write({ message, bytes }: Outgoing, { deadline, signal }: Terms, line = this.line): Promise<void> {
+  private nextId(): CallId | undefined {
+    for (let tried = 0; ; tried++) {
+      const id = this.options.protocol.callId?.(this.calls++);
+      if (id === undefined || !this.board.follower.ledger.byId(id) || tried === MOST_IDS_TRIED) return id;
+    }
+  }
+
+  private async write({ message, bytes }: Outgoing, { deadline, signal }: Terms, to = this.connection): Promise<void> {
     this.board.announce(message, bytes);
-    if (bytes) await line.write(bytes, deadline, signal);
+    if (bytes) await to.write(bytes, deadline, signal);
   }
 
-  /** Opens the line, and does what is due once on each connection. */
+  /** Opens the connection, and does what is due once on each. */
   private async prepare(terms: Terms): Promise<void> {
-    if (terms.isGreeting) return;
-    await this.line.open(terms.deadline, terms.signal);
-    if (this.greetedOpening === this.line.openings) return;
-    this.greeting ??= this.greet({ ...terms, isGreeting: true }).finally(() => {
+    if (terms.isNested) return;
+    await this.connection.open(terms.deadline, terms.signal);
+    if (this.greetedOpening === this.connection.openings) return;
+    this.greeting ??= this.greet({ ...terms, isNested: true }).finally(() => {
       this.greeting = undefined;
     });
     await this.greeting;
@@ -152,16 +180,14 @@ export class StreamClient implements Client {
 
   private async greet(terms: Terms): Promise<void> {
     const { protocol, observer } = this.options;
-    const { openings } = this.line;
-    this.lateReplies.clear();
+    const { openings } = this.connection;
     if (this.options.resync) {
       if (!protocol.resync) throw new RpccError('usage', `--resync has no meaning in the ${protocol.name} protocol`);
-      const { resync } = await import('./resync.ts');
-      await resync(this.line, protocol, protocol.resync, terms, (from, bytes) => observer.bytes?.(from, bytes));
+      await (await import('./resync.ts')).resync(this.connection, this.board, protocol.resync, terms);
     }
     if (this.options.versionCheck && protocol.checkVersion) {
-      const device: Pick<Caller, 'call'> = { call: (fn, values): Promise<Value> => this.callOn(terms, fn, values) };
-      const warnings = await protocol.checkVersion(device).catch((error: unknown) => {
+      const call: Caller['call'] = async (fn, values) => valuesOf(await this.ask(this.begin(fn, { values }), terms));
+      const warnings = await protocol.checkVersion({ call }).catch((error: unknown) => {
         if (!(error instanceof RpccError) || error.exitStatus !== 1) throw error;
         return [`the device's version is unknown: ${error.message}`];
       });
@@ -170,78 +196,105 @@ export class StreamClient implements Client {
     this.greetedOpening = openings;
   }
 
-  /** Connects, goes through any handshake, and sends the request. */
-  private async open({ message, bytes }: Outgoing, terms: Terms): Promise<Exchange> {
-    if (!this.line.isOpen || this.greetedOpening !== this.line.openings) await this.prepare(terms);
-    terms.signal?.throwIfAborted();
-    const exchange = this.board.open(message);
+  /** The time-out counts from when the turn has come. */
+  private async inTurn<T>(key: unknown, terms: Terms, work: () => Promise<T>): Promise<T> {
+    if (terms.isNested) return work();
+    const { closings } = this;
+    const turn = this.turns.take(key, terms.signal);
+    if (turn) await turn.then(() => terms.deadline.restart());
     try {
-      for (const { from, signal } of this.options.protocol.handshake ?? []) {
-        if (from === 'device') valuesOf(await this.board.next(exchange, terms.deadline, terms.signal));
-        else await this.write(this.outgoing({ kind: 'request', from, fn: message.fn, signal }), terms);
-      }
-      this.board.announce(message, bytes);
-      if (bytes && message.fn?.oneWay) await this.line.write(bytes, terms.deadline, terms.signal);
-      else if (bytes) this.line.send(bytes);
-      return exchange;
-    } catch (error) {
-      this.board.close(exchange);
-      throw error;
-    }
-  }
-
-  private async callOn(terms: Terms, fn: RpcFunction, values: Value): Promise<Value> {
-    const { protocol, datagramLine } = this.options;
-    const request = this.begin(fn, { values });
-    if (datagramLine && protocol.isDatagram?.(fn)) {
-      await datagramLine.open(terms.deadline, terms.signal);
-      await this.write(request, terms, datagramLine);
-      return {};
-    }
-    if (!protocol.oneCallPerConnection) return this.exchange(request, terms);
-    const reply = this.lastTurn.then(() => this.exchange(request, terms));
-    const hangUp = (): Promise<void> => this.close();
-    const closed = reply.then(hangUp, hangUp);
-    this.lastTurn = closed.catch(() => {});
-    await this.lastTurn;
-    return reply.then((answer) => closed.then(() => answer));
-  }
-
-  private async exchange(request: Outgoing, terms: Terms): Promise<Value> {
-    const { message } = request;
-    const exchange = await this.open(request, terms);
-    try {
-      if (message.fn?.oneWay) return {};
-      const reply = await this.lateReplies.answer(exchange, terms.deadline, terms.signal);
-      this.isOutOfTime = false;
-      return valuesOf(reply);
-    } catch (error) {
-      this.isOutOfTime = error instanceof RpccError && error.code === 'timeout';
-      if (this.isOutOfTime || terms.signal?.aborted) this.lateReplies.giveUp(message);
-      throw error;
+      if (this.closings !== closings) throw this.closedError('before this call was sent');
+      return await work();
     } finally {
-      this.board.close(exchange);
+      this.turns.pass(key);
     }
   }
 
-  private async *clientMessages({ fn, id }: Message, input: Messages, final?: boolean): AsyncGenerator<Outgoing, void> {
+  /** Sends a request, and gives its answer if it has one. */
+  private ask(request: Outgoing, terms: Terms): Promise<Message | undefined> {
+    return this.inTurn(request.message?.id ?? UNNUMBERED, terms, async () => {
+      let inbox: Inbox | undefined;
+      try {
+        inbox = await this.open(request, terms);
+        if (request.message?.fn?.oneWay && !request.isRaw) return undefined;
+        return await this.board.next(inbox, terms.deadline, terms.signal);
+      } catch (error) {
+        this.isOutOfTime = error instanceof RpccError && error.code === 'timeout';
+        throw error;
+      } finally {
+        if (inbox) this.board.close(inbox);
+        if (this.options.protocol.oneCallPerConnection) await this.hangUp();
+      }
+    });
+  }
+
+  /** Connects, gets in step, goes through any handshake, and sends the request. */
+  private async open({ message, bytes, isRaw }: Outgoing, terms: Terms): Promise<Inbox> {
+    const { connection, board } = this;
+    const { deadline, signal } = terms;
+    if (!connection.link || this.greetedOpening !== connection.openings) await this.prepare(terms);
+    signal?.throwIfAborted();
+    const fn = message?.fn;
+    const inbox = board.open(message, deadline.timeout);
+    try {
+      if (!fn?.oneWay && !board.follower.ledger.isEmpty) await this.getInStep(inbox, terms);
+      this.isOutOfTime = false;
+      // During a handshake all belongs to the call: damage too, and a reply that needed no bytes of the request.
+      inbox.listensTo = ({ kind }): boolean => kind !== 'event';
+      for (const step of isRaw ? [] : (this.options.protocol.handshake ?? [])) {
+        if (step.from === 'device') valuesOf(await board.next(inbox, deadline, signal));
+        else await this.write(this.outgoing({ kind: 'request', fn, ...step }), terms);
+      }
+      board.announce(message, bytes, inbox);
+      // A one-way call is in no ledger, but the device may refuse it.
+      if (inbox.call) inbox.listensTo = undefined;
+      else if (!isRaw) inbox.listensTo = (other): boolean => other.fn === fn || (other.kind === 'error' && !other.fn);
+      if (bytes && fn?.oneWay) await connection.write(bytes, deadline, signal);
+      else if (bytes) connection.send(bytes);
+      return inbox;
+    } catch (error) {
+      board.close(inbox);
+      throw error;
+    }
+  }
+
+  /** Before a request whose answer could be mistaken for what an earlier call is still owed. */
+  private async getInStep(inbox: Inbox, terms: Terms): Promise<void> {
+    const { protocol, versionCheck, observer } = this.options;
+    const { barrier } = protocol;
+    const { request } = inbox;
+    const { ledger } = this.board.follower;
+    if (!request?.fn || ledger.mistakable(request).length === 0) return;
+    // Without the version check, the user has asked that nothing but their calls be sent.
+    if (barrier && versionCheck && ledger.mistakable({ fn: barrier }).length === 0) {
+      await this.ask(this.begin(barrier, { values: {} }), { ...terms, isNested: true }).catch((error: unknown) => {
+        if (!(error instanceof RpccError) || (error.code !== 'timeout' && error.code !== 'decode')) throw error;
+      });
+    }
+    const warning = `${functionLabel(request.fn)} may not have stopped yet, so its first messages may be old`;
+    if (await this.board.awaitOwed(inbox, terms.signal)) observer.warning?.(warning);
+    terms.deadline.restart();
+  }
+
+  private listen(event: RpcFunction, terms: Terms): AsyncGenerator<Value, void> {
+    const inbox = this.board.open({ kind: 'event', from: 'device', fn: event }, terms.deadline.timeout);
+    inbox.listensTo = ({ fn }): boolean => fn === event;
+    return this.run(inbox, terms, this.prepare(terms));
+  }
+
+  private async *clientMessages({ fn, id }: Message, input: Messages, final?: boolean): Outgoings {
     for await (const message of markLast(input, final)) {
       yield this.outgoing({ kind: 'stream', from: 'client', fn, id, ...message });
     }
     yield this.outgoing({ kind: 'request', from: 'client', fn, id, signal: 'end' });
   }
 
-  private async sendAll(
-    exchange: Exchange,
-    first: IteratorResult<Outgoing>,
-    rest: AsyncGenerator<Outgoing, void>,
-    terms: Terms,
-  ): Promise<void> {
-    const fn = exchange.request?.fn as RpcFunction;
-    for (let next = first, sent = 0; !next.done && !exchange.isClosed; next = await rest.next(), sent++) {
-      const answer = fn.oneWay ? exchange.take() : undefined;
+  private async sendAll(inbox: Inbox, first: IteratorResult<Outgoing>, rest: Outgoings, terms: Terms): Promise<void> {
+    const fn = inbox.request?.fn as RpcFunction;
+    for (let next = first, sent = 0; !next.done && !inbox.closedAt; next = await rest.next(), sent++) {
+      const answer = fn.oneWay ? inbox.take() : undefined;
       if (answer) valuesOf(answer);
-      if (exchange.isRefused && next.value.message.kind === 'stream') {
+      if (inbox.isRefused && next.value.message?.kind === 'stream') {
         throw new DeviceError({ name: 'stop', text: `it wants no more of ${functionLabel(fn)} after ${sent} sent` });
       }
       terms.deadline.restart();
@@ -249,37 +302,32 @@ export class StreamClient implements Client {
     }
   }
 
-  private async *receiveAll(
-    exchange: Exchange,
-    { deadline, signal }: Terms,
-    sending: Promise<void> | undefined,
-    onEnd: () => void,
-  ): AsyncGenerator<Value, void> {
-    // While the user's input may still come, the device's silence is no fault.
+  /** Yields what comes for a stream, and stops it if it is left. While `sending` lasts, silence is no fault. */
+  private async *run(inbox: Inbox, { deadline, signal }: Terms, sending?: Promise<void>): AsyncGenerator<Value, void> {
     let isSending = sending !== undefined;
+    let isOver = inbox.request?.fn?.oneWay === true;
     const sent = (): void => {
       isSending = false;
-      exchange.nudge();
+      inbox.nudge?.();
     };
-    sending?.then(sent, (error: unknown) => exchange.fail(error));
-    for (;;) {
-      const message = isSending
-        ? await exchange.next(LONGEST_DURATION, signal)
-        : await this.board.next(exchange, deadline, signal);
-      if (message) {
-        const isLast = endsCall(message);
-        if (isLast) onEnd();
-        if (message.kind === 'error' || message.values !== undefined) yield valuesOf(message);
-        if (isLast) return;
+    sending?.then(sent, (error: unknown) => inbox.fail(error));
+    try {
+      if (isOver) await sending;
+      for (; !isOver; deadline.restart()) {
+        const message = isSending ? this.board.take(inbox) : await this.board.next(inbox, deadline, signal);
+        isOver = message !== undefined && endsCall(message);
+        if (!message) await inbox.wait(LONGEST_DURATION, signal);
+        else if (message.kind === 'error' || message.values !== undefined) yield valuesOf(message);
       }
-      deadline.restart();
+    } finally {
+      this.board.close(inbox);
+      if (!isOver && inbox.call && this.connection.link) await this.breakOff(inbox.call.request);
     }
   }
 
   private async breakOff({ fn, id }: Message): Promise<void> {
-    if (!this.line.isOpen || fn?.oneWay) return;
     const stop = this.outgoing({ kind: 'request', from: 'client', fn, id, signal: 'stop' });
-    await this.write(stop, this.terms({ timeout: CLOSE_WAIT_MS })).catch((error: unknown) => {
+    await this.write(stop, this.terms({ timeout: STOP_WAIT_MS })).catch((error: unknown) => {
       // A device that has gone sends no more anyway.
       if (!(error instanceof RpccError) || error.code !== 'connection') throw error;
     });

@@ -1,190 +1,206 @@
+import type { Finding, Frame, Stray } from '../conversation/finding.ts';
+import { Follower } from '../conversation/follower.ts';
+import { isNamed } from '../conversation/guesses.ts';
+import { type Call, OVERTAKEN_AFTER_MS } from '../conversation/ledger.ts';
+import { elapsed, now } from '../model/chunk.ts';
 import type { ClientObserver } from '../model/client.ts';
 import type { RpccError } from '../model/errors.ts';
-import type { Message } from '../model/message.ts';
+import { asListed, endsCall, type Message } from '../model/message.ts';
 import type { StreamProtocol } from '../model/protocol.ts';
 import { annotate } from '../wire/annotate.ts';
-import { OpenCalls } from '../wire/open-calls.ts';
+import type { Connection, ConnectionListener } from './connection.ts';
 import type { Deadline } from './deadline.ts';
-import { Exchange } from './exchange.ts';
 import { damageError, lossError, silenceError } from './failures.ts';
-import type { Line, LineListener } from './line.ts';
-import { type Damage, isNamed, Receiver, type ReceiverOwner } from './receiver.ts';
-import { showBytes } from './stray-bytes.ts';
-
-/** Past this many messages that a caller has not taken, the line is read no further. */
-const MOST_BACKLOG = 4096;
-const MOST_BYTES_KEPT = 1024;
+import { Inbox } from './inbox.ts';
+import { GRACE_MS, Patience } from './patience.ts';
+import { Remarks } from './remarks.ts';
 
 export interface SwitchboardOptions {
   readonly protocol: StreamProtocol;
   readonly observer: ClientObserver;
   readonly echo: boolean;
-  /** Where the transport has packets, each is one message. */
-  readonly packetsDelimit: boolean;
 }
 
-/** Hands each of the device's messages to the open call that it belongs to. */
-export class Switchboard implements LineListener, ReceiverOwner {
-  conversation = new OpenCalls();
-  private readonly line: Line;
+/** Hands what the ledger has ruled on to the callers' inboxes. */
+export class Switchboard implements ConnectionListener {
+  follower: Follower;
+  readonly remarks: Remarks;
+  private readonly connection: Connection;
   private readonly options: SwitchboardOptions;
-  private readonly receiver: Receiver;
-  private exchanges: Exchange[] = [];
-  /** What has come since the last message or request, for the report of a time-out. */
-  private heard: Uint8Array[] = [];
-  private heardLength = 0;
-  /** The device has answered on this connection, so the speed and the protocol are right. */
-  private hasAnswered = false;
+  private readonly inboxes = new Set<Inbox>();
+  private patience = new Patience();
+  /** The connection is not read until this inbox has room again. */
+  private blocker: Inbox | undefined;
 
-  constructor(line: Line, options: SwitchboardOptions) {
-    this.line = line;
+  constructor(connection: Connection, options: SwitchboardOptions) {
+    this.connection = connection;
     this.options = options;
-    this.receiver = new Receiver(this, options);
-    line.listener = this;
+    this.remarks = new Remarks(options.observer);
+    this.follower = this.follow();
+    connection.listener = this;
   }
 
-  open(request: Message | undefined): Exchange {
-    const exchange = new Exchange(request);
-    this.exchanges.push(exchange);
-    return exchange;
+  open(request: Message | undefined, timeout: number): Inbox {
+    const inbox = new Inbox(request, timeout);
+    this.inboxes.add(inbox);
+    if (this.blocker) this.block(undefined);
+    return inbox;
   }
 
-  close(exchange: Exchange): void {
-    exchange.isClosed = true;
-    this.exchanges = this.exchanges.filter((open) => open !== exchange);
-    if (exchange.request) this.conversation.forget(exchange.request);
-    if (exchange.backlog > 0) this.line.resume();
+  /** A call that has not had its last message is owed from here on. */
+  close(inbox: Inbox): void {
+    inbox.closedAt = Date.now();
+    if (inbox.call) inbox.call.isOwed = true;
+    if (inbox.lost > 0) this.remarks.loss(inbox);
+    if (this.blocker === inbox) this.block(undefined);
+    this.inboxes.delete(inbox);
   }
 
-  /** Takes note of bytes that are about to be written. */
-  announce(message: Message | undefined, bytes: Uint8Array | undefined): void {
+  /** Takes note of bytes that are about to be written. A request that begins a call names its inbox. */
+  announce(message: Message | undefined, bytes: Uint8Array | undefined, inbox?: Inbox): void {
     const { observer, protocol } = this.options;
-    if (bytes) {
-      observer.bytes?.('client', bytes);
-      if (message) observer.message?.(annotate(protocol, message, bytes, this.conversation));
-      const isAlone = this.exchanges.length === 1 && this.exchanges[0]?.request === message;
-      this.receiver.sent(bytes, isAlone);
-      if (isAlone) this.forgetHeard();
+    const time = now();
+    this.follower.advance(time);
+    if (bytes) observer.bytes?.({ from: 'client', bytes, time, packet: this.connection.link?.packets });
+    if (bytes && message) observer.message?.(annotate(protocol, message, bytes, this.follower.ledger));
+    if (inbox) this.patience.sent(inbox, this.follower.ledger.isEmpty);
+    const call = this.follower.note('client', message, bytes, time);
+    if (inbox) this.remarks.forgetHeard();
+    if (inbox && call) [inbox.call, call.owner] = [call, inbox];
+  }
+
+  /** Waits a bounded time for what is owed and could be taken for the inbox's. Returns whether a stream may run on. */
+  async awaitOwed(inbox: Inbox, signal: AbortSignal | undefined): Promise<boolean> {
+    const isStream = inbox.request?.fn?.deviceStreams;
+    const limit = isStream ? Date.now() + Math.max(inbox.timeout || GRACE_MS, OVERTAKEN_AFTER_MS) : Infinity;
+    // A device that is stuck in an earlier call has not read the stop.
+    const blocksStop = ({ request, place }: Call): boolean =>
+      !request.fn?.deviceStreams && place.offset > this.patience.answeredUpTo;
+    for (const { ledger } = this.follower; !inbox.take(); ) {
+      for (const finder of this.follower.finders) this.patience.heardHalf(finder);
+      const calls = ledger.mistakable(inbox.request ?? {});
+      const until = Math.max(0, ...calls.map((call) => this.patience.forOwed(call)));
+      const left = Math.min(until, limit) - Date.now();
+      if (left <= 0) return !!isStream && calls.length > 0 && (until > limit || ledger.some(blocksStop));
+      await inbox.wait(left, signal);
     }
-    if (message) this.conversation.note(message);
+    return false;
   }
 
-  /** The exchange's next message. Throws if none comes in time. */
-  async next(exchange: Exchange, deadline: Deadline, signal: AbortSignal | undefined): Promise<Message> {
-    if (exchange.backlog === 1) this.line.resume();
-    return (await exchange.next(deadline.remaining, signal)) ?? this.lastChance(exchange, deadline);
+  /** The inbox's next message. Throws if none comes in time. */
+  async next(inbox: Inbox, deadline: Deadline, signal: AbortSignal | undefined): Promise<Message> {
+    signal?.throwIfAborted();
+    for (let isLastLook = false; ; ) {
+      const message = this.take(inbox);
+      if (message) return message;
+      const left = inbox.candidate ? this.patience.forBetter(inbox) - Date.now() : deadline.left;
+      if (left <= 0 && inbox.candidate) this.accept(inbox, inbox.candidate);
+      else if (left <= 0 && isLastLook) throw await this.silence(inbox, deadline);
+      // Bytes may wait unread behind this timer, or a frame for the pause that decides on it.
+      else await inbox.wait(left <= 0 ? 2 + elapsed(now(), this.follower.due) : left, signal);
+      isLastLook = left <= 0;
+    }
   }
 
-  /** Fails all open calls, and starts afresh. */
+  take(inbox: Inbox): Message | undefined {
+    if (inbox.level < 0.5 && this.blocker === inbox) this.block(undefined);
+    if (inbox.level < 0.5 && inbox.lost > 0) this.remarks.loss(inbox);
+    return inbox.take();
+  }
+
+  /** Fails all open calls, and starts afresh. What is pending was cut by the end, so only its text is shown. */
   end(error: unknown): void {
-    for (const exchange of this.exchanges) exchange.fail(error);
-    this.exchanges = [];
-    this.hasAnswered = false;
-    this.conversation = new OpenCalls();
-    this.receiver.reset(false);
-    this.receiver.answered();
+    this.remarks.isMuted = true;
+    this.follower.end();
+    this.remarks.isMuted = false;
+    for (const inbox of this.inboxes) inbox.fail(error);
+    this.inboxes.clear();
+    [this.follower, this.patience, this.blocker] = [this.follow(), new Patience(), undefined];
   }
 
-  data(chunk: Uint8Array): void {
-    if (this.heardLength < MOST_BYTES_KEPT) this.heard.push(chunk);
-    this.heardLength += chunk.length;
+  data(bytes: Uint8Array): void {
+    const chunk = { from: 'device', bytes, time: now(), packet: this.connection.link?.packets } as const;
     try {
-      this.options.observer.bytes?.('device', chunk);
-      this.receiver.push(chunk, this.options.packetsDelimit && this.line.packets);
+      this.options.observer.bytes?.(chunk);
+      this.follower.push(chunk);
     } catch (error) {
       // An observer failed, such as a recording on a full disk.
-      if (this.exchanges.length === 0) throw error;
-      this.end(error);
+      if (this.inboxes.size === 0) throw error;
+      for (const inbox of this.inboxes) inbox.fail(error);
     }
   }
 
   lost(loss: RpccError): void {
-    this.receiver.conclude();
-    const wasIdle = this.exchanges.length === 0;
-    const error = lossError(loss, this.receiver.pending, this.options.protocol);
-    this.receiver.reset(wasIdle);
-    this.end(error);
+    const wasIdle = this.inboxes.size === 0;
+    this.follower.advance(Infinity);
+    for (const inbox of this.inboxes) if (inbox.candidate) this.accept(inbox, inbox.candidate);
+    this.end(lossError(loss, this.follower.pending, this.options.protocol));
     if (wasIdle) this.options.observer.disconnected?.();
   }
 
-  awaits(sender: Pick<Message, 'fn' | 'id'> & Partial<Message>): boolean {
-    return this.exchangeOf(sender) !== undefined;
+  private follow(): Follower {
+    const { protocol, echo, observer } = this.options;
+    const isTraced = (): boolean => observer.message !== undefined;
+    return new Follower({ protocol, echo, isLive: true, annotate: isTraced, emit: (finding) => this.route(finding) });
   }
 
-  deliver(message: Message, bytes: Uint8Array | undefined): void {
-    const { observer, protocol } = this.options;
-    if (bytes) observer.message?.(annotate(protocol, message, bytes, this.conversation));
-    const exchange = this.exchangeOf(message);
-    this.conversation.note(message);
-    this.forgetHeard();
-    if (message.log !== undefined) observer.text?.(message.log);
-    else if (!exchange) observer.unsolicited?.(message);
-    else if (message.kind === 'stream' && message.signal === 'stop' && exchange.request) exchange.isRefused = true;
-    else this.hand(exchange, message);
+  private route(finding: Finding): void {
+    const { message, call, verdict } = finding;
+    const sender = finding.message ?? finding.damage;
+    const isKnown = sender && (message || isNamed(sender));
+    if (message && finding.annotation)
+      this.options.observer.message?.({ ...finding.annotation, message: asListed(message) });
+    this.patience.heard(finding);
+    const owner = (verdict !== 'unasked' && call?.owner) as Inbox | undefined;
+    const inbox = owner || (isKnown ? [...this.inboxes].find(({ listensTo }) => listensTo?.(sender)) : undefined);
+    if (!inbox || verdict === 'event' || verdict === 'late') this.remarks.passOver(finding);
+    if (verdict === 'late') for (const waiting of this.inboxes) waiting.nudge?.();
+    else if (inbox && message) this.hand(inbox, finding);
+    else if (inbox) this.handDamage(inbox, finding as Stray);
+    // A frame with a wrong checksum names no call, and may have been the reply to any.
+    else if (sender && !isKnown) for (const open of this.inboxes) open.damaged ??= finding as Stray;
   }
 
-  passOver(message: Message, bytes: Uint8Array): void {
-    const { observer, protocol } = this.options;
-    observer.message?.(annotate(protocol, message, bytes, this.conversation));
-    observer.unsolicited?.(message);
+  private hand(inbox: Inbox, frame: Frame): void {
+    const { message, call, place, verdict } = frame;
+    this.remarks.answered(inbox, frame, this.options.protocol.namesFunction);
+    inbox.candidate = inbox.damaged = undefined;
+    inbox.latency ??= elapsed(call?.place.time, place.time);
+    // Where the sender can be held up without loss, and no other call suffers by it, that is better than a loss.
+    if (inbox.level >= 1 && this.connection.endpoint.holdsSender && this.inboxes.size === 1) this.block(inbox);
+    if (message.kind === 'stream' && message.signal === 'stop' && inbox.request) inbox.isRefused = true;
+    else if (verdict === 'doubtful') inbox.candidate = frame;
+    else if (inbox.level < 1 || this.blocker || endsCall(message)) inbox.push(message, place.length);
+    else inbox.lost++;
+    inbox.nudge?.();
   }
 
-  damaged(damage: Damage, sure: boolean): void {
-    const exchange = this.exchangeOf(damage);
-    if (exchange && sure && isNamed(damage)) {
-      this.receiver.reset(false);
-      exchange.fail(damageError(exchange.request, damage));
-      return;
-    }
-    if (exchange) exchange.damage ??= damage;
-    if (sure) {
-      this.options.observer.warning?.(`skipped a damaged frame, ${damage.error.message}: ${showBytes(damage.bytes)}`);
-    }
+  private handDamage(inbox: Inbox, stray: Stray): void {
+    if (stray.damage?.extent === 'cut') inbox.damaged ??= stray;
+    else if (stray.verdict === 'answer' || !stray.call) this.accept(inbox, stray);
+    else if (inbox.candidate?.message) this.remarks.passOver(stray);
+    else inbox.candidate = stray;
+    inbox.nudge?.();
   }
 
-  private hand(exchange: Exchange, message: Message): void {
-    exchange.damage = undefined;
-    this.hasAnswered ||= message.signal === undefined;
-    exchange.push(message);
-    if (exchange.backlog === MOST_BACKLOG) this.line.pause();
-    if (this.exchanges.length === 1 && message.kind !== 'stream') this.receiver.answered();
+  private accept(inbox: Inbox, finding: Finding): void {
+    inbox.candidate = undefined;
+    if (finding.call?.doubt === 'rival') this.remarks.doubt(inbox);
+    if (finding.message) inbox.push(finding.message, 0);
+    else inbox.fail(damageError(inbox.request, finding));
   }
 
-  private exchangeOf(sender: Pick<Message, 'fn' | 'id'> & Partial<Message>): Exchange | undefined {
-    if (sender.log !== undefined || this.exchanges.length === 0) return undefined;
-    const request = this.conversation.requestOf(sender);
-    const own = request && this.exchanges.find((open) => open.request === request);
-    const { handshake } = this.options.protocol;
-    // Once the request is out, a step of the handshake is no answer to it.
-    if (own) return handshake?.some(({ signal }) => signal === sender.signal) ? undefined : own;
-    // Until then all belongs to the call: damage too, and a reply that needed no bytes of the request.
-    const isHandshake = handshake !== undefined;
-    const isGeneralError = sender.kind === 'error' && sender.id === undefined && (!sender.fn || sender.fn.builtIn);
-    return this.exchanges.find(({ request: open, takesRepeats }) => {
-      if (!open) return true;
-      return isHandshake || isGeneralError || ((open.fn?.oneWay || takesRepeats) && open.fn === sender.fn);
-    });
+  private block(blocker: Inbox | undefined): void {
+    this.blocker = blocker;
+    this.connection.link?.[blocker ? 'pause' : 'resume']();
   }
 
-  private forgetHeard(): void {
-    if (this.heardLength > 0) this.heard = [];
-    this.heardLength = 0;
-  }
-
-  private async lastChance(exchange: Exchange, deadline: Deadline): Promise<Message> {
-    this.receiver.conclude();
-    const message = exchange.take();
-    if (message) return message;
-    const { request, damage } = exchange;
-    const { pending } = this.receiver;
-    const heard = this.heardLength > pending.length ? Buffer.concat(this.heard) : pending;
-    const total = Math.max(this.heardLength, pending.length);
-    // The rest of a cut reply must not complete the next one.
-    if (this.exchanges.length === 1) this.receiver.reset(false);
-    if (damage) throw damageError(request, damage);
-    const error = silenceError({ ...this.options, request, deadline, heard, total, hasAnswered: this.hasAnswered });
-    const others = await this.line.otherReaders();
-    if (others) error.hint = `${others}\n${error.hint}`;
-    throw error;
+  private async silence({ request, damaged }: Inbox, deadline: Deadline): Promise<RpccError> {
+    if (damaged && damaged.damage?.extent !== 'cut') return damageError(request, damaged);
+    const { endpoint, link } = this.connection;
+    const heard = this.remarks.heard(damaged?.bytes, this.follower.pending);
+    const others = await link?.otherReaders?.();
+    const hasAnswered = this.patience.answeredUpTo >= 0;
+    return silenceError({ ...this.options, ...heard, request, deadline, hasAnswered, endpoint, others });
   }
 }

@@ -2,12 +2,12 @@ import { DecodeError, ValueError } from '../model/errors.ts';
 import { type Limits, limitHint } from '../model/limits.ts';
 import type { Reading } from '../model/protocol.ts';
 import type { Spans } from '../model/span.ts';
+import { endOfText, lineEnds } from '../text/device-text.ts';
 import { asBuffer } from '../text/hex.ts';
 import { type FrameReading, readContent } from './content.ts';
 import type { Crc } from './crc.ts';
 import { type Framing, INCOMPLETE, type ReadMessage } from './framing.ts';
 import type { Stuffing } from './stuffing.ts';
-import { endOfText, lineEnds } from './text.ts';
 
 /** Searches that went further than this are remembered. */
 const LONG_SEARCH = 1024;

@@ -2,11 +2,11 @@ import { DecodeError, ValueError } from '../model/errors.ts';
 import { type Limits, limitHint } from '../model/limits.ts';
 import type { Reading } from '../model/protocol.ts';
 import type { Spans } from '../model/span.ts';
+import { lineEnds } from '../text/device-text.ts';
 import { asBuffer } from '../text/hex.ts';
 import { readContent } from './content.ts';
 import type { Crc } from './crc.ts';
 import { type Framing, INCOMPLETE, type ReadMessage } from './framing.ts';
-import { lineEnds } from './text.ts';
 
 /** A way to write the length of what follows. */
 export interface Prefix {

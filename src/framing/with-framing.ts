@@ -45,6 +45,7 @@ export function withFraming(protocol: StreamProtocol, choice: FramingChoice, lim
   return {
     ...unchangedMembers(protocol),
     framing: undefined,
+    bareHeader: crc || 'delimiter' in form ? undefined : protocol.bareHeader,
     crc: crc?.name,
     encode(message: Message): Uint8Array | undefined {
       const bytes = protocol.encode(message);
@@ -97,6 +98,7 @@ function withChecksum(protocol: StreamProtocol, crc: Crc): StreamProtocol {
   return {
     ...unchangedMembers(protocol),
     crc: crc.name,
+    bareHeader: undefined,
     encode(message: Message): Uint8Array | undefined {
       const bytes = protocol.encode(message);
       return bytes && appendChecksum(bytes, crc);

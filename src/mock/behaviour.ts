@@ -1,6 +1,7 @@
+import type { Chunk } from '../model/chunk.ts';
 import type { AnnotatedMessage } from '../model/client.ts';
 import type { Contract } from '../model/dialect.ts';
-import type { Message, Side } from '../model/message.ts';
+import type { Message } from '../model/message.ts';
 import type { Settings } from '../model/options.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
@@ -20,6 +21,8 @@ export interface MockContext {
   readonly contract: Contract;
   readonly settings: Settings;
   readonly warn: Warn;
+  /** A program's own handlers, in the form of a module's exports. */
+  readonly exported?: object | undefined;
   /** What `--replay` names. */
   readonly recording?: { readonly path: string; readonly calls: readonly RecordedCall[] };
 }
@@ -44,7 +47,7 @@ export interface CallReport {
 export interface MockObserver {
   call?(report: CallReport): void;
   /** Every chunk of bytes as it passes, except over HTTP. Connections are counted from 0. */
-  bytes?: ((from: Side, bytes: Uint8Array, link: { packet: boolean; connection: number }) => void) | undefined;
+  bytes?: ((chunk: Chunk) => void) | undefined;
   /** Every message, in either direction. */
   message?: ((annotated: AnnotatedMessage) => void) | undefined;
 }

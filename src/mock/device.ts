@@ -22,9 +22,10 @@ export type Device = (call: MockCall) => AsyncIterable<Message>;
 
 /** In their order of rank. */
 async function behavioursOf(context: MockContext, protocol: Protocol): Promise<Behaviour[]> {
-  const { recording, settings } = context;
+  const { recording, settings, exported } = context;
   const { replies, handlers } = settings.read(mockOptions);
   const behaviours: Behaviour[] = [];
+  if (exported) behaviours.push((await import('./handlers.ts')).handling(exported, 'handlers', context, protocol));
   if (replies) behaviours.push((await import('./replies.ts')).loadReplies(replies, context, protocol));
   if (handlers) behaviours.push(await (await import('./handlers.ts')).loadHandlers(handlers, context, protocol));
   if (recording) {

@@ -66,7 +66,6 @@ function refuseUnloadable(path: string): void {
 
 /** Loads a JavaScript module with a function for each call. */
 export async function loadHandlers(path: string, context: MockContext, protocol: Protocol): Promise<Behaviour> {
-  const { schema } = context.contract;
   refuseUnloadable(path);
   const url = pathToFileURL(resolve(path));
   // Profiles that run at once are different devices, so each gets a module, and with it a state, of its own.
@@ -74,6 +73,12 @@ export async function loadHandlers(path: string, context: MockContext, protocol:
   const module: object = await import(url.href).catch((cause: unknown) => {
     throw new RpccError('usage', `cannot load the handlers in ${path}: ${messageOf(cause)}`, { cause });
   });
+  return handling(module, path, context, protocol);
+}
+
+/** Answers with the functions in a module's exports. `path` is for messages. */
+export function handling(module: object, path: string, context: MockContext, protocol: Protocol): Behaviour {
+  const { schema } = context.contract;
   const exported = new Map(handlersIn(module, []));
   if (exported.size === 0) {
     const hint =

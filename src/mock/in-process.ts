@@ -6,19 +6,15 @@ import type { MockContext } from './behaviour.ts';
 import { createDevice } from './device.ts';
 import { noiseOf } from './impairments.ts';
 import { serveHttp } from './serve-http.ts';
-import { serveLink } from './serve-link.ts';
+import { LinkServer } from './serve-link.ts';
 
 /** `mock:` for a stream protocol. The device keeps its state from one connection to the next. */
-export async function dialMock(
-  context: MockContext,
-  protocol: StreamProtocol,
-  packetsDelimit: boolean,
-): Promise<Dialer> {
+export async function dialMock(context: MockContext, protocol: StreamProtocol): Promise<Dialer> {
   const device = await createDevice(context, protocol);
   const noise = noiseOf(context.settings);
   return async (): Promise<Link> => {
-    const [near, far] = createLinkPair('mock:', packetsDelimit ? 'packets' : 'bytes');
-    serveLink(far, { device, protocol, packetsDelimit, warn: context.warn, noise });
+    const [near, far] = createLinkPair('mock:', protocol.framing ? 'packets' : 'bytes');
+    new LinkServer(far, { device, protocol, warn: context.warn, noise });
     return near;
   };
 }

@@ -1,4 +1,5 @@
 import type { Link, Listener } from '../model/link.ts';
+import type { Message } from '../model/message.ts';
 import type { Protocol } from '../model/protocol.ts';
 import { allFunctions } from '../model/schema.ts';
 import type { TransportContext } from '../transports/context.ts';
@@ -8,42 +9,59 @@ import type { MockContext, MockObserver } from './behaviour.ts';
 import { createDevice, reporting } from './device.ts';
 import { noiseOf } from './impairments.ts';
 import { serveHttp } from './serve-http.ts';
-import { serveLink } from './serve-link.ts';
+import { LinkServer } from './serve-link.ts';
+
+export interface MockListener extends Listener {
+  /** Sends an event to every client that is connected. HTTP has no way to. */
+  broadcast?(event: Message): void;
+}
 
 /** Plays one device for all who come to `url`. */
 export async function listenAsMock(
   url: string,
-  { protocol, packetsDelimit }: { readonly protocol: Protocol; readonly packetsDelimit: boolean },
+  protocol: Protocol,
   context: MockContext,
   transport: TransportContext,
   observer: MockObserver,
-): Promise<Listener> {
+): Promise<MockListener> {
   const device = reporting(await createDevice(context, protocol), observer);
   if (protocol.kind === 'http') {
     const { listenHttp } = await import('../transports/http/listen.ts');
     return listenHttp(url, transport, serveHttp(device, protocol, observer));
   }
-  const isShared = !hasConnections(url);
-  const options = { device, protocol, packetsDelimit, warn: context.warn, observer, noise: noiseOf(context.settings) };
+  const options = {
+    device,
+    protocol,
+    warn: context.warn,
+    observer,
+    isShared: !hasConnections(url),
+    noise: noiseOf(context.settings),
+  };
+  let servers: LinkServer[] = [];
   let connections = 0;
   function serve(link: Link): void {
-    const place = { packet: link.packets, connection: connections++ };
-    const { bytes: record } = observer;
-    serveLink(link, { ...options, isShared, tap: record && ((from, bytes): void => record(from, bytes, place)) });
+    servers = [
+      ...servers.filter(({ isOpen }) => isOpen),
+      new LinkServer(link, { ...options, connection: connections++ }),
+    ];
   }
   const listener = await listen(url, transport, serve);
   const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
-  if (!hasDatagrams || !hasScheme(listener.url, 'tcp')) return listener;
-
-  const udpUrl = url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`);
-  const datagrams = await listen(udpUrl, transport, serve).catch(async (error: unknown) => {
-    await listener.close();
-    throw error;
-  });
+  const listenForDatagrams = (): Promise<Listener> =>
+    listen(url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`), transport, serve);
+  const datagrams = await (hasDatagrams && hasScheme(listener.url, 'tcp') ? listenForDatagrams() : undefined)?.catch(
+    async (error: unknown) => {
+      await listener.close();
+      throw error;
+    },
+  );
   return {
     url: listener.url,
+    broadcast(event: Message): void {
+      for (const server of servers) server.send(event);
+    },
     async close(): Promise<void> {
-      await Promise.all([listener.close(), datagrams.close()]);
+      await Promise.all([listener.close(), datagrams?.close()]);
     },
   };
 }

@@ -1,7 +1,10 @@
 import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Finding } from '../conversation/finding.ts';
+import { Follower } from '../conversation/follower.ts';
+import { type Chunk, now } from '../model/chunk.ts';
 import type { Link } from '../model/link.ts';
-import type { Message } from '../model/message.ts';
+import type { Message, Side } from '../model/message.ts';
 import type { StreamProtocol } from '../model/protocol.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
@@ -9,23 +12,20 @@ import type { Warn } from '../syntax/read-source.ts';
 import { count, messageOf } from '../text/wording.ts';
 import { unlessAborted } from '../transports/wait.ts';
 import { annotate } from '../wire/annotate.ts';
-import { ByteQueue } from '../wire/byte-queue.ts';
-import { OpenCalls } from '../wire/open-calls.ts';
 import type { MockObserver } from './behaviour.ts';
 import type { Device } from './device.ts';
 
 interface LinkServerOptions {
   readonly device: Device;
   readonly protocol: StreamProtocol;
-  /** Where the transport has packets, each is one message. */
-  readonly packetsDelimit: boolean;
   readonly warn: Warn;
   readonly observer?: MockObserver | undefined;
-  readonly tap?: ((from: Message['from'], bytes: Uint8Array) => void) | undefined;
+  /** Clients come and go on this link unseen, as on a serial port, and may leave half a request behind. */
+  readonly isShared?: boolean;
+  /** Its number in a recording. */
+  readonly connection?: number;
   /** Gives the bytes, if any, to send before the next message. */
   readonly noise?: (() => Uint8Array | undefined) | undefined;
-  /** Clients come and go on this link unseen, as on a serial line, and may leave half a request behind. */
-  readonly isShared?: boolean;
 }
 
 interface RunningCall {
@@ -34,147 +34,114 @@ interface RunningCall {
   readonly stop: AbortController;
 }
 
-/** On a shared line, a part of a request is given up after this many milliseconds of silence. */
-const ABANDONED_AFTER_MS = 500;
-/** It is given up after this many already, if what comes then is a whole request. */
-const SUPERSEDED_AFTER_MS = 30;
-/** So many of the last bytes are then searched for a whole request. */
-const LONGEST_RESCUE = 4096;
+/** On a shared link, a part of a request is given up after this much silence. */
+const GONE_AFTER_MS = 500;
 
 async function* valuesIn(messages: AsyncIterable<Message>): AsyncGenerator<Value> {
   for await (const { values } of messages) yield values ?? null;
 }
 
 /** Plays the device on one link, until that closes. */
-export function serveLink(link: Link, options: LinkServerOptions): void {
-  new LinkServer(link, options).start();
-}
-
-class LinkServer {
+export class LinkServer {
+  isOpen = true;
   private readonly link: Link;
   private readonly options: LinkServerOptions;
-  private readonly queue = new ByteQueue();
-  private readonly conversation = new OpenCalls();
+  private readonly follower: Follower;
   private readonly running = new Set<RunningCall>();
   private isListening = true;
-  private isOpen = true;
   private handshakeStep = 0;
-  private lastHeard = 0;
-  private silence: NodeJS.Timeout | undefined;
+  private timer: NodeJS.Timeout | undefined;
   private lastReply: Promise<void> = Promise.resolve();
 
   constructor(link: Link, options: LinkServerOptions) {
+    const { protocol, observer, isShared } = options;
     this.link = link;
     this.options = options;
-  }
-
-  start(): void {
-    this.link.read({
-      data: (chunk) => {
-        if (!this.isListening) return;
-        this.options.tap?.('client', chunk);
-        this.receive(chunk);
+    const isTraced = (): boolean => observer?.message !== undefined;
+    const emit = (finding: Finding): void => this.take(finding);
+    this.follower = new Follower({ protocol, annotate: isTraced, isLive: true, refuses: true, emit });
+    link.read({
+      data: (bytes) => {
+        clearTimeout(this.timer);
+        if (this.isListening) this.follower.push(this.record('client', bytes));
+        if (isShared && this.follower.due) this.timer = setTimeout(() => this.follower.end(), GONE_AFTER_MS);
       },
       // A client that goes is no fault of the device's.
       closed: () => {
         this.isOpen = false;
-        clearTimeout(this.silence);
+        clearTimeout(this.timer);
         for (const call of this.running) this.abort(call);
       },
     });
     this.continueHandshake();
   }
 
-  private continueHandshake(): void {
-    const steps = this.options.protocol.handshake ?? [];
-    for (let step = steps[this.handshakeStep]; step?.from === 'device'; step = steps[++this.handshakeStep]) {
-      this.send({ kind: 'reply', from: 'device', fn: this.conversation.last?.fn, signal: step.signal });
+  /** Returns whether the link has room for more. */
+  send(message: Message): boolean {
+    const { protocol, observer, noise } = this.options;
+    try {
+      const bytes = protocol.encode(message);
+      if (bytes) observer?.message?.(annotate(protocol, message, bytes, this.follower.ledger));
+      this.follower.note('device', message, bytes);
+      if (!bytes || !this.isOpen) return true;
+      const junk = noise?.();
+      if (junk) this.link.write(this.record('device', junk).bytes);
+      return this.link.write(this.record('device', bytes).bytes);
+    } catch (error) {
+      this.warn(`the mock cannot send its answer: ${messageOf(error)}`);
+      return true;
     }
   }
 
-  private receive(chunk: Uint8Array): void {
-    const { queue } = this;
-    const { packetsDelimit, isShared } = this.options;
-    const delimited = packetsDelimit && this.link.packets;
-    if (delimited && chunk.length === 0) this.takeEmptyRequest(true);
-    clearTimeout(this.silence);
-    if (isShared && queue.length > 0 && this.startsAfresh(chunk)) this.abandon(queue.takeAll().length);
-    this.lastHeard = performance.now();
-    queue.push(chunk);
-    this.readRequests(delimited);
-    if (isShared && queue.length > 0) this.silence = setTimeout(() => this.giveUpWaiting(), ABANDONED_AFTER_MS);
-  }
-
-  private startsAfresh(chunk: Uint8Array): boolean {
-    if (performance.now() - this.lastHeard < SUPERSEDED_AFTER_MS) return false;
-    const { conversation } = this;
-    const reading = this.options.protocol.read(chunk, 0, chunk.length, { from: 'client', conversation });
-    return reading.status === 'message' && reading.end === chunk.length;
-  }
-
-  /** The half request may have swallowed a whole one, which is still answered. */
-  private giveUpWaiting(): void {
-    const { queue, conversation } = this;
-    const { bytes, start, end } = queue;
-    const startsRequest = (at: number): boolean =>
-      this.options.protocol.read(bytes, at, end, { from: 'client', conversation, terse: true }).status === 'message';
-    let next = Math.max(start + 1, end - LONGEST_RESCUE);
-    while (next < end && !startsRequest(next)) next++;
-    this.abandon(queue.takeUntil(next).length);
-    this.receive(new Uint8Array());
-  }
-
-  private abandon(length: number): void {
-    const message = `the mock dropped ${count(length, 'byte')} of a request that was never finished`;
+  private warn(message: string): void {
     this.options.warn({ severity: 'warning', message });
   }
 
-  private readRequests(delimited: boolean): void {
-    const { queue, conversation } = this;
-    const { protocol, observer } = this.options;
-    while (queue.length > 0) {
-      const { bytes, start, end } = queue;
-      const reading = protocol.read(bytes, start, end, { from: 'client', conversation, delimited });
-      if (reading.status === 'message') {
-        const frame = queue.takeUntil(reading.end);
-        observer?.message?.(annotate(protocol, reading.message, frame, conversation));
-        for (const message of [reading.message, ...(reading.more ?? [])]) this.handle(message);
-        continue;
-      }
-      const refusal = reading.status === 'incomplete' ? reading : protocol.refuseUnknown?.(bytes, start, end);
-      if (refusal?.status === 'incomplete' && !delimited) return;
-      if (refusal?.status === 'message') {
-        queue.takeUntil(refusal.end);
-        observer?.call?.({ answer: refusal.message });
-        this.lastReply = this.lastReply.then(() => void this.send(refusal.message));
-        if (protocol.oneCallPerConnection) this.hangUp();
-      } else if (reading.status === 'damaged' && (reading.certain || reading.fn)) {
-        this.options.warn({
-          severity: 'warning',
-          message: `the mock dropped a malformed request: ${reading.error.shift(-start).message}`,
-        });
-        queue.takeUntil(Math.min(end, reading.end));
-        if (protocol.oneCallPerConnection) this.hangUp();
-      } else {
-        queue.takeUntil(delimited ? end : (reading.status === 'noise' && reading.end) || start + 1);
-      }
+  private record(from: Side, bytes: Uint8Array): Chunk {
+    const chunk = { from, bytes, time: now(), packet: this.link.packets, connection: this.options.connection };
+    this.options.observer?.bytes?.(chunk);
+    return chunk;
+  }
+
+  private continueHandshake(): void {
+    const steps = this.options.protocol.handshake ?? [];
+    for (let step = steps[this.handshakeStep]; step?.from === 'device'; step = steps[++this.handshakeStep]) {
+      this.send({ kind: 'reply', from: 'device', fn: this.follower.ledger.last?.fn, signal: step.signal });
     }
   }
 
-  /** A request may have no bytes, when the handshake has said all or a packet is empty. */
-  private takeEmptyRequest(delimited = false): void {
-    const reading = this.options.protocol.read(new Uint8Array(), 0, 0, {
-      from: 'client',
-      conversation: this.conversation,
-      delimited,
-    });
-    if (reading.status === 'message') this.handle(reading.message);
+  private take(finding: Finding): void {
+    const { protocol, observer } = this.options;
+    const { message } = finding;
+    if (!this.isListening) return;
+    if (message && message.from === 'client') {
+      if (finding.annotation) observer?.message?.({ ...finding.annotation, message });
+      this.handle(message);
+      return;
+    }
+    if (message) {
+      observer?.call?.({ answer: message });
+      this.lastReply = this.lastReply.then(() => void this.send(message));
+    } else if (finding.damage?.extent === 'cut') {
+      this.warn(`the mock dropped ${count(finding.bytes.length, 'byte')} of a request that was never finished`);
+    } else if (finding.damage) {
+      this.warn(`the mock dropped a malformed request: ${finding.damage.error.message}`);
+    }
+    if (protocol.oneCallPerConnection && (message || finding.damage)) this.hangUp();
+  }
+
+  /** A request may have no bytes, when the handshake has said all. */
+  private takeEmptyRequest(): void {
+    const context = { from: 'client', conversation: this.follower.ledger } as const;
+    const reading = this.options.protocol.read(new Uint8Array(), 0, 0, context);
+    if (reading.status !== 'message') return;
+    this.follower.note('client', reading.message, undefined);
+    this.handle(reading.message);
   }
 
   /** Reads no more, and closes once the answers that are due have gone. */
   private hangUp(): void {
     this.isListening = false;
-    this.queue.takeAll();
     this.lastReply = this.lastReply.then(() => this.close());
   }
 
@@ -185,7 +152,6 @@ class LinkServer {
 
   private handle(message: Message): void {
     const { fn, id, signal, kind } = message;
-    this.conversation.note(message);
     if (signal !== undefined && signal === this.options.protocol.handshake?.[this.handshakeStep]?.signal) {
       this.handshakeStep++;
       this.continueHandshake();
@@ -226,7 +192,6 @@ class LinkServer {
       else if (message.kind === 'stream') await nextTurn();
     }
     this.running.delete(call);
-    this.conversation.forget(call.request);
     if (this.options.protocol.oneCallPerConnection) await this.close();
   }
 
@@ -234,23 +199,5 @@ class LinkServer {
     call.stop.abort();
     call.messages.end();
     this.running.delete(call);
-  }
-
-  /** Returns whether the link has room for more. */
-  private send(message: Message): boolean {
-    const { protocol, observer, noise, tap } = this.options;
-    try {
-      const bytes = protocol.encode(message);
-      if (bytes) observer?.message?.(annotate(protocol, message, bytes, this.conversation));
-      this.conversation.note(message);
-      if (!bytes || !this.isOpen) return true;
-      const junk = noise?.();
-      for (const part of junk ? [junk, bytes] : [bytes]) tap?.('device', part);
-      if (junk) this.link.write(junk);
-      return this.link.write(bytes);
-    } catch (error) {
-      this.options.warn({ severity: 'warning', message: `the mock cannot send its answer: ${messageOf(error)}` });
-      return true;
-    }
   }
 }

@@ -1,3 +1,4 @@
+import type { Chunk } from './chunk.ts';
 import type { Message } from './message.ts';
 import type { RpcFunction } from './schema.ts';
 import type { Span } from './span.ts';
@@ -53,12 +54,13 @@ export interface AnnotatedMessage {
 /** What a client has to tell besides results. */
 export interface ClientObserver {
   /** Every chunk of bytes as it passes. */
-  bytes?(from: Message['from'], bytes: Uint8Array): void;
+  bytes?(chunk: Chunk): void;
   /** Every message, in either direction. Setting it makes the client record spans. */
   message?(annotated: AnnotatedMessage): void;
-  /** A message from the device that belongs to no open call. */
-  unsolicited?(message: Message): void;
-  /** A line that the device printed; not yet escaped. */
+  /** A message from the device that is neither an event nor part of a call. */
+  unasked?(message: Message): void;
+  event?(message: Message): void;
+  /** A line that the device printed, or logged as an event; not yet escaped. */
   text?(line: string): void;
   warning?(message: string): void;
   /** The connection was lost while no call was open. */

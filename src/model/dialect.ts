@@ -73,6 +73,8 @@ export interface DialectEntry {
   readonly protocols: readonly string[];
   /** None of them runs over HTTP, so such a URL stands for `--protocol plain`. */
   readonly plainOverHttp?: boolean;
+  /** What it loads depends on the scheme of the URL. */
+  readonly readsUrl?: boolean;
   /** Its own settings. */
   readonly options?: SettingTable;
   import(): Promise<Dialect>;

@@ -15,10 +15,10 @@ export type Side = 'client' | 'device';
  *                     then what the device answers, as in the two lines above, unless the function is one-way
  *
  * The client breaks off with `request {signal: stop}`. The device asks it to stop sending with
- * `stream {signal: stop}`, and may put an `error` in place of anything.
+ * `stream {signal: stop}`, and may put an `error` in place of anything. It sends an `event` unasked, as part of no call.
  */
 export interface Message {
-  readonly kind: 'request' | 'reply' | 'stream' | 'error';
+  readonly kind: 'request' | 'reply' | 'stream' | 'error' | 'event';
   readonly from: Side;
   /** Absent where neither the message nor the conversation tells. */
   readonly fn?: RpcFunction | undefined;
@@ -35,7 +35,7 @@ export interface Message {
   readonly fault?: Fault | undefined;
   /** Set on an `error` about a call that the schema lacks: noise that reached the device may have caused it. */
   readonly isForeign?: boolean | undefined;
-  /** Set on a `stream` message that is a line of the device's log, and part of no call. */
+  /** Set on an `event` that is shown as a line of the device's log: that line. */
   readonly log?: string | undefined;
 }
 
@@ -54,4 +54,26 @@ export interface Conversation {
 /** The type of a message's `values`, if it has any. */
 export function payloadType({ type, fn, from }: Message): Type | undefined {
   return type ?? (from === 'client' ? fn?.params : fn?.returns);
+}
+
+/** For reading a message that stands alone. */
+export const NOTHING_SAID: Conversation = { last: undefined, byId: () => undefined, oldest: () => undefined };
+
+export function beginsCall({ kind, from, signal }: Message): boolean {
+  return from === 'client' && kind === 'request' && (signal === undefined || signal === 'start');
+}
+
+export function endsCall({ kind, from, signal, final }: Message): boolean {
+  if (from === 'client') return signal === 'stop';
+  return kind === 'error' || final === true || (kind === 'reply' && (signal === undefined || signal === 'end'));
+}
+
+export function isHandshakeStep({ signal }: Message): boolean {
+  return signal !== undefined && signal !== 'start' && signal !== 'end' && signal !== 'stop';
+}
+
+/** How `decode` and `sniff` list a message: the events that are log lines make one stream, of no function. */
+export function asListed(message: Message): Message {
+  const { from, log } = message;
+  return log === undefined ? message : { kind: 'stream', from, log };
 }

@@ -64,12 +64,20 @@ export interface StreamProtocol extends ProtocolBase {
    * input, so it must refuse as early as it can, and its verdict must not change when more bytes follow.
    */
   read(bytes: Uint8Array, start: number, end: number, context: ReadContext): Reading;
-  /** Set if its messages do not show where they end: the framing to use unless told, or `required` for none. */
+  /** Set while its messages do not show where they end: the framing to use unless told, or `required` for none. */
   readonly framing?: string;
   /** The checksum that goes with that framing, unless told; once it is framed, the one in use. */
   readonly crc?: string | undefined;
   /** The id of a connection's nth call, from 0. Without it, replies are matched by function and order. */
   callId?(index: number): CallId;
+  /** Replies name their function, so that without ids only those of one function can be mistaken for each other. */
+  readonly namesFunction?: boolean;
+  /** Set where only a plausible header of so many bytes marks a message, which noise can therefore make up. */
+  readonly bareHeader?: number | undefined;
+  /** A call without arguments that changes nothing, and is answered only after all that was asked before it. */
+  readonly barrier?: RpcFunction | undefined;
+  /** What the device sends unasked. Each is like a function that has only a device stream, and no request. */
+  readonly events?: readonly RpcFunction[];
   /** Messages that precede each request, told apart by their `signal`. */
   readonly handshake?: readonly { readonly from: Side; readonly signal: string }[];
   /** The device hangs up after each reply. */

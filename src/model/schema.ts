@@ -43,6 +43,8 @@ export interface RpcFunction extends Documented {
   readonly deviceStreams?: boolean;
   /** The stream has no last message: it runs until it is stopped. */
   readonly endless?: boolean;
+  /** The device sends it unasked, so a call of it only listens. */
+  readonly isEvent?: boolean;
   /** Nothing comes back. */
   readonly oneWay?: boolean;
   /** Why it can be listed but not called, such as a type that only C++ can encode. */
@@ -83,4 +85,13 @@ export function createService(
   const service = { ...head, functions };
   for (const member of members) functions.push({ ...member, service });
   return service;
+}
+
+/** The events of a protocol, by name and type. */
+export function createEvents(
+  events: readonly { readonly name: string; readonly type: Type }[],
+): readonly RpcFunction[] {
+  const shape = { params: { kind: 'struct', fields: [] }, deviceStreams: true, endless: true, isEvent: true } as const;
+  const members = events.map(({ name, type }) => ({ ...shape, name, returns: type }));
+  return createService({ name: '', words: [] }, members).functions;
 }

@@ -6,14 +6,12 @@ import type { Settings } from '../model/options.ts';
 import type { Protocol } from '../model/protocol.ts';
 import { hasPackets, isMockUrl } from '../transports/url.ts';
 
-export interface Wire {
-  readonly protocol: Protocol;
-  /** Where the transport has packets, each is one message. */
-  readonly packetsDelimit: boolean;
-}
-
 /** The contract's protocol inside the framing that the user or the transport calls for. */
-export async function chooseWire(contract: Contract, settings: Settings, url: string | undefined): Promise<Wire> {
+export async function chooseProtocol(
+  contract: Contract,
+  settings: Settings,
+  url: string | undefined,
+): Promise<Protocol> {
   const protocol = await contract.protocol(url);
   if (!protocol) {
     throw new RpccError('usage', `a ${contract.schema.dialect} schema does not say how its calls travel`, {
@@ -22,14 +20,13 @@ export async function chooseWire(contract: Contract, settings: Settings, url: st
   }
   const { framing: chosen, crc } = settings.read(framingOptions);
   if (protocol.kind === 'http') {
-    if (!chosen && !crc) return { protocol, packetsDelimit: false };
+    if (!chosen && !crc) return protocol;
     throw new RpccError('usage', `${protocol.name} runs over HTTP, which takes no --framing or --crc`);
   }
 
   const keepsApart = url !== undefined && (hasPackets(url) || isMockUrl(url));
   const framing = chosen ?? (protocol.framing === 'required' && keepsApart ? 'none' : undefined);
-  if (!framing && !crc && !protocol.framing) return { protocol, packetsDelimit: false };
+  if (!framing && !crc && !protocol.framing) return protocol;
   const { withFraming } = await import('../framing/with-framing.ts');
-  const framed = withFraming(protocol, { framing, crc }, settings.read(limitOptions));
-  return { protocol: framed, packetsDelimit: (framing ?? protocol.framing) === 'none' };
+  return withFraming(protocol, { framing, crc }, settings.read(limitOptions));
 }

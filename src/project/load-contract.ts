@@ -10,7 +10,7 @@ import { limitOptions } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import { wantsPlain } from '../protocols/plain/options.ts';
 import { createFile } from '../syntax/files.ts';
-import { decodeSource, readSource, type Warn } from '../syntax/read-source.ts';
+import { decodeSource, type Warn } from '../syntax/read-source.ts';
 import { listOf } from '../text/wording.ts';
 import { isHttpUrl, isMockUrl } from '../transports/url.ts';
 import { namedDialect, recogniseDialect } from './choose-dialect.ts';
@@ -21,8 +21,8 @@ interface Loader {
   readonly url: string | undefined;
   readonly warn: Warn;
   readonly signal?: AbortSignal | undefined;
-  /** Told of every file that is read. */
-  onFile(path: string): void;
+  /** Reads a file of the schema. */
+  read(path: string): Source;
   /** Connects with a contract that only serves to ask for the real one. */
   connect(contract: Contract): Promise<Caller>;
 }
@@ -57,7 +57,7 @@ export function schemaOrigin(settings: Configuration): 'file' | 'built-in' | 'de
   return url && fetching !== 'never' && !isMockUrl(url) && !isHttpUrl(url) ? 'guessed' : undefined;
 }
 
-function contextFor(entry: DialectEntry, { settings, url, warn, onFile }: Loader): LoadContext {
+function contextFor(entry: DialectEntry, { settings, url, warn, read }: Loader): LoadContext {
   const { protocol, include } = settings.read(schemaOptions);
   const limits = settings.read(limitOptions);
   if (protocol && protocol !== PLAIN_PROTOCOL && !entry.protocols.includes(protocol)) {
@@ -72,11 +72,7 @@ function contextFor(entry: DialectEntry, { settings, url, warn, onFile }: Loader
     includes: include,
     env: settings.env,
     warn,
-    read(path: string): Source {
-      const source = readSource(path, warn);
-      onFile(path);
-      return source;
-    },
+    read,
     async http(request: HttpRequest, signal: AbortSignal, home?: URL): Promise<HttpResponse> {
       const { fetchDocument } = await import('./fetch-document.ts');
       return fetchDocument(request, signal, settings, home);
@@ -131,8 +127,7 @@ async function loadFromOrigin(loader: Loader): Promise<Loaded> {
   }
   if (origin === 'built-in') return loadSource(named as DialectEntry, { path: named?.name ?? '', text: '' }, loader);
   if (origin !== 'file') return loadFromDevice(named ?? (DIALECTS[0] as DialectEntry), loader);
-  const source = readSource(schema as string, loader.warn);
-  loader.onFile(source.path);
+  const source = loader.read(schema as string);
   return loadSource(dialect && named ? named : recogniseDialect(source), source, loader);
 }
 

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { Line } from '../client/line.ts';
+import { Connection } from '../client/connection.ts';
 import { clientOptions } from '../client/options.ts';
 import type { Configuration } from '../config/configuration.ts';
 import { urlOptions } from '../config/options.ts';
@@ -12,12 +12,16 @@ import type { HttpProtocol } from '../model/http.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Dialer } from '../model/link.ts';
 import type { Protocol, StreamProtocol } from '../model/protocol.ts';
-import type { Warn } from '../syntax/read-source.ts';
+import type { Source } from '../model/source.ts';
+import { readSource, type Warn } from '../syntax/read-source.ts';
 import type { TransportContext } from '../transports/context.ts';
 import { transportOptions } from '../transports/options.ts';
-import { hasScheme, isHttpUrl, isMockUrl, redactUrl } from '../transports/url.ts';
-import { chooseWire, type Wire } from './choose-protocol.ts';
+import { hasScheme, isHttpUrl, isMockUrl, isPortUrl, redactUrl } from '../transports/url.ts';
+import { chooseProtocol } from './choose-protocol.ts';
 import { loadContract } from './load-contract.ts';
+
+/** The reply to an earlier run may still come on a port, so each run numbers its calls from one of so many starts. */
+const FIRST_CALLS = 60_000;
 
 const stampOf = (path: string): string => {
   const stats = statSync(path, { throwIfNoEntry: false });
@@ -31,9 +35,10 @@ export class Project {
   private readonly observer: ClientObserver;
   private readonly signal: AbortSignal | undefined;
   private readonly stamps = new Map<string, string>();
+  private sources: Map<string, Source> | undefined;
   private loaded: Promise<Contract> | undefined;
   private connected: Promise<Client> | undefined;
-  private line: Line | undefined;
+  private connection: Connection | undefined;
 
   /** `signal` ends the wait for a schema that has to come from the device. */
   constructor(settings: Configuration, warn: Warn, observer: ClientObserver = {}, signal?: AbortSignal) {
@@ -50,15 +55,21 @@ export class Project {
       url,
       warn: this.warn,
       signal: this.signal,
-      onFile: (path) => this.stamps.set(path, stampOf(path)),
+      read: (path) => this.read(path),
       connect: (contract) => this.connect(contract, false),
     });
     return this.loaded;
   }
 
+  /** Takes over what another project has read, and what it has loaded if that fits these settings too. */
+  adopt(sources: Map<string, Source>, contract: Contract | undefined): void {
+    this.sources = sources;
+    this.loaded = contract && Promise.resolve(contract);
+  }
+
   /** The protocol with its framing. `url` is where the bytes travel, if that is not `--url`. */
-  async wire(url = this.settings.url): Promise<Wire> {
-    return chooseWire(await this.contract(), this.settings, url);
+  async protocol(url = this.settings.url): Promise<Protocol> {
+    return chooseProtocol(await this.contract(), this.settings, url);
   }
 
   /** Opens nothing yet: the client connects on first use. */
@@ -93,7 +104,7 @@ export class Project {
 
   /** Forgets the schema, so that it is loaded again. A real connection stays open. */
   async reload(): Promise<void> {
-    const outlivesClient = this.line && !isMockUrl(this.line.name);
+    const outlivesClient = this.connection && !isMockUrl(this.connection.endpoint.name);
     if (!outlivesClient) await this.close();
     for (const path of this.stamps.keys()) this.stamps.set(path, stampOf(path));
     this.loaded = undefined;
@@ -103,16 +114,23 @@ export class Project {
   /** Fails if bytes that were accepted could not be sent. `interrupt` cuts the wait for them short. */
   async close(interrupt?: AbortSignal): Promise<void> {
     const client = await this.connected?.catch(() => undefined);
-    const { line } = this;
+    const { connection } = this;
     this.connected = undefined;
-    this.line = undefined;
+    this.connection = undefined;
     await client?.close(interrupt);
-    await line?.close(interrupt);
+    await connection?.close(interrupt);
+  }
+
+  private read(path: string): Source {
+    const source = this.sources?.get(path) ?? readSource(path, this.warn);
+    this.sources?.set(path, source);
+    this.stamps.set(path, stampOf(path));
+    return source;
   }
 
   private async connect(contract: Contract, mayCheckVersion: boolean): Promise<Client> {
     const given = this.settings.url;
-    const { protocol, packetsDelimit } = await chooseWire(contract, this.settings, given);
+    const protocol = await chooseProtocol(contract, this.settings, given);
     if (protocol.kind === 'http') return this.connectHttp(contract, protocol);
     const url = this.url();
     if (isHttpUrl(url)) {
@@ -120,28 +138,29 @@ export class Project {
       throw new RpccError('usage', `the ${protocol.name} protocol does not run over HTTP`, { hint });
     }
     const { StreamClient } = await import('../client/stream-client.ts');
-    const { timeout, echo, resync, 'version-check': versionCheck } = this.settings.read(clientOptions);
+    const { timeout, echo, resync, ...options } = this.settings.read(clientOptions);
     const { settle } = this.settings.read(transportOptions);
-    this.line ??= new Line(redactUrl(url), await this.dialer(url, contract, protocol, packetsDelimit), settle);
+    const isPort = isPortUrl(url);
+    const holdsSender = !isPort && !hasScheme(url, 'udp');
+    const dial = (at: string): Promise<Dialer> => this.dialer(at, contract, protocol);
+    this.connection ??= new Connection({ name: redactUrl(url), dial: await dial(url), settle, isPort, holdsSender });
     const udpUrl = protocol.isDatagram && hasScheme(url, 'tcp') ? url.replace(/^tcp/i, 'udp') : undefined;
-    return new StreamClient(this.line, {
+    return new StreamClient(this.connection, {
       protocol,
-      packetsDelimit,
       observer: this.observer,
       timeout,
       echo,
-      resync: resync && !this.line.isOpen,
-      versionCheck: versionCheck && mayCheckVersion,
-      datagramLine: udpUrl
-        ? new Line(udpUrl, await this.dialer(udpUrl, contract, protocol, packetsDelimit))
-        : undefined,
+      resync: resync && !this.connection.link,
+      versionCheck: options['version-check'] && mayCheckVersion,
+      firstCall: isPort && options['random-ids'] ? Math.floor(Math.random() * FIRST_CALLS) : 0,
+      datagrams: udpUrl ? new Connection({ name: udpUrl, dial: await dial(udpUrl) }) : undefined,
     });
   }
 
-  async dialer(url: string, contract: Contract, protocol: StreamProtocol, delimit: boolean): Promise<Dialer> {
+  async dialer(url: string, contract: Contract, protocol: StreamProtocol): Promise<Dialer> {
     if (!isMockUrl(url)) return (await import('../transports/table.ts')).dial(url, this.transportContext(protocol));
     const { dialMock } = await import('../mock/in-process.ts');
-    return dialMock(await this.mockContext(contract, url), protocol, delimit);
+    return dialMock(await this.mockContext(contract, url), protocol);
   }
 
   /** What a mock at `url` plays the device from. */

@@ -1,17 +1,16 @@
-import type { Chunk } from '../capture/chunk.ts';
 import { createDissector } from '../capture/dissect/dissector.ts';
-import type { Frame, MessageFrame } from '../capture/dissect/frame.ts';
 import { readCapture } from '../capture/read-capture.ts';
+import type { Finding, Frame } from '../conversation/finding.ts';
 import { answersEach, type MockContext, type RecordedCall } from '../mock/behaviour.ts';
+import type { Chunk } from '../model/chunk.ts';
 import { RpccError } from '../model/errors.ts';
 import { type Limits, limitOptions } from '../model/limits.ts';
-import type { Message } from '../model/message.ts';
+import { endsCall, type Message } from '../model/message.ts';
 import type { RpcFunction } from '../model/schema.ts';
 import type { Value } from '../model/value.ts';
 import { dataBound, readBytes } from '../syntax/read-bytes.ts';
 import { count } from '../text/wording.ts';
-import { endsCall } from '../wire/open-calls.ts';
-import { chooseWire } from './choose-protocol.ts';
+import { chooseProtocol } from './choose-protocol.ts';
 
 interface OpenCall {
   readonly fn: RpcFunction;
@@ -28,13 +27,13 @@ class CallCollector {
   /** By connection. Over HTTP, a client's messages are part of their request and do not point to it. */
   private readonly latest = new Map<number | undefined, OpenCall>();
 
-  add(frame: Frame): void {
+  add(frame: Finding): void {
     if (!frame.message) this.junkBytes += frame.place.length;
     else if (frame.message.from === 'client') this.addQuestion(frame);
     else this.addAnswer(frame);
   }
 
-  private addQuestion({ message: { kind, fn, values, signal }, place, request }: MessageFrame): void {
+  private addQuestion({ message: { kind, fn, values, signal }, place, request }: Frame): void {
     if (!fn || (signal !== undefined && signal !== 'start')) return;
     const begun = kind === 'stream' && (this.open.get(request?.offset) ?? this.latest.get(place.connection));
     const call = begun && begun.fn === fn ? begun : { fn, parts: [], answered: 0 };
@@ -44,11 +43,11 @@ class CallCollector {
     if (signal === undefined) call.parts.at(-1)?.question.push(values ?? null);
   }
 
-  private addAnswer({ message, place, request }: MessageFrame): void {
-    const { kind, fn, values, signal, log } = message;
+  private addAnswer({ message, place, request }: Frame): void {
+    const { kind, fn, values, signal } = message;
     const call = this.open.get(request?.offset) ?? this.unseenCall(message);
     const part = call?.parts[Math.min(call.answered, call.parts.length - 1)];
-    if (!call || !part || part.last || log !== undefined || (fn && fn !== call.fn && kind !== 'error')) return;
+    if (!call || !part || part.last || kind === 'event' || (fn && fn !== call.fn && kind !== 'error')) return;
     if (kind !== 'error' && signal === undefined && values !== undefined) {
       part.answers.push({ values, time: place.time });
       call.answered = Math.min(call.answered + 1, call.parts.length);
@@ -83,9 +82,12 @@ export async function readRecording(path: string, context: MockContext, url: str
   const chunks: Chunk[] = [];
   for await (const chunk of readCapture(bytesIn(path, limits), { name: path, limits, warn })) chunks.push(chunk);
   // WebSocket messages and datagrams need no framing, wherever they are replayed.
-  const { protocol } = await chooseWire(contract, settings, chunks[0]?.packet ? 'ws:' : url);
+  const protocol = await chooseProtocol(contract, settings, chunks[0]?.packet ? 'ws:' : url);
   const collector = new CallCollector();
-  const dissector = await createDissector(protocol, limits, { annotate: false, emit: (frame) => collector.add(frame) });
+  const dissector = await createDissector(protocol, limits, {
+    annotate: () => false,
+    emit: (frame) => collector.add(frame),
+  });
   for (const chunk of chunks) dissector.push(chunk);
   dissector.end();
   const { calls, junkBytes } = collector;

@@ -1,6 +1,5 @@
-import { isLostInMidCall } from '../client/failures.ts';
+import { isLostInMidCall, showBytes } from '../client/failures.ts';
 import { valuesOf } from '../client/messages.ts';
-import { showBytes } from '../client/stray-bytes.ts';
 import type { Client } from '../model/client.ts';
 import { DeviceError, type Fault, RpccError } from '../model/errors.ts';
 import { type Limits, limitHint } from '../model/limits.ts';

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { refuseUnusable } from '../client/messages.ts';
 import { parseOptionValue } from '../config/option-value.ts';
 import { RpccError, ValueError } from '../model/errors.ts';
+import { NOTHING_SAID } from '../model/message.ts';
 import { allFunctions, functionLabel, type RpcFunction } from '../model/schema.ts';
 import type { BytesType } from '../model/type.ts';
 import type { Value } from '../model/value.ts';
@@ -17,7 +18,6 @@ import { checkValue } from '../values/check.ts';
 import { inputFromYaml, parseData } from '../values/parse-data.ts';
 import { located, placeOf, textIn } from '../values/yaml-input.ts';
 import { encodeRequest } from '../wire/encode-request.ts';
-import { OpenCalls } from '../wire/open-calls.ts';
 import type { CallAction, SendAction, Subject } from './step.ts';
 import type { Substitution } from './variables.ts';
 
@@ -132,6 +132,6 @@ export function readSend(node: YamlNode, context: StepContext): SendAction {
   if (protocol.kind === 'http') throw new ValueError('raw bytes cannot be sent over HTTP', { hint: 'Use call.' });
   const bytes = checkValue(BYTES, resolverFor(node, context)(BYTES, substitution.mark(textIn(node)))) as Uint8Array;
   if (bytes.length === 0 && substitution.standIns === 0) throw new ValueError('expected bytes to send, got none');
-  const reading = protocol.read(bytes, 0, bytes.length, { from: 'client', conversation: new OpenCalls() });
+  const reading = protocol.read(bytes, 0, bytes.length, { from: 'client', conversation: NOTHING_SAID });
   return { kind: 'send', bytes, fn: reading.status === 'message' ? reading.message.fn : undefined };
 }

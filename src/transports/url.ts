@@ -35,6 +35,11 @@ export function hasConnections(url: string): boolean {
   return hasScheme(url, 'tcp', 'udp', 'ws', 'wss', 'http', 'https');
 }
 
+/** Whether it names a serial port, behind which the device goes on from one run to the next. */
+export function isPortUrl(url: string): boolean {
+  return !hasConnections(url) && !hasScheme(url, 'mock', 'exec');
+}
+
 /** Undoes percent escapes, and leaves a `%` that starts none. */
 export function unescapeUrl(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());

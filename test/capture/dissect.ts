@@ -9,7 +9,10 @@ import { jsonLines } from '../support/rpcc.ts';
 export async function startDissector(protocol, limits = DEFAULT_LIMITS) {
   const output = new OutputBuffer();
   const writer = new JsonLines(output, {});
-  const dissector = await createDissector(protocol, limits, { annotate: true, emit: (frame) => writer.write(frame) });
+  const dissector = await createDissector(protocol, limits, {
+    annotate: () => true,
+    emit: (frame) => writer.write(frame),
+  });
   return { dissector, lines: () => jsonLines(Buffer.from(output.take()).toString()) };
 }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { Configuration } from '../../src/config/configuration.ts';
 import { findFunction } from '../../src/project/find-function.ts';
@@ -22,13 +23,18 @@ async function connectTo({ url }) {
 
 const replyTo = (request) => Buffer.concat([Buffer.of(6, 0, 0), request.subarray(3, 7)]);
 
-test('calls that overlap get their replies in order', async () => {
+test('calls that overlap take turns', async () => {
   const device = await scriptedDevice('tcp', async (line) => {
-    const requests = [await line.read(11), await line.read(11), await line.read(11)];
-    await line.write(Buffer.concat(requests.map(replyTo)));
+    for (let answered = 1; answered <= 3; answered++) {
+      const request = await line.read(11);
+      await sleep(20);
+      expect(device.received).toHaveLength(answered * 22);
+      await line.write(replyTo(request));
+    }
   });
   const { add } = await connectTo(device);
   expect(await Promise.all([add(1), add(2), add(3)])).toEqual([{ sum: 1 }, { sum: 2 }, { sum: 3 }]);
+  await device.finished;
 });
 
 test('a late reply is not taken for the answer to the next call', async () => {

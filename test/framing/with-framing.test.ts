@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Ledger } from '../../src/conversation/ledger.ts';
 import { FRAMING_NAMES } from '../../src/framing/options.ts';
 import { withFraming } from '../../src/framing/with-framing.ts';
 import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 import { Spans } from '../../src/model/span.ts';
 import { toHex } from '../../src/text/hex.ts';
-import { OpenCalls } from '../../src/wire/open-calls.ts';
 import { bytes } from '../support/contract.ts';
 import { cli } from '../support/in-process.ts';
 
@@ -24,7 +24,7 @@ const RAW = {
 };
 
 const FRAMINGS = FRAMING_NAMES.filter((name) => name !== 'none');
-const CONTEXT = { from: 'device', conversation: new OpenCalls() };
+const CONTEXT = { from: 'device', conversation: new Ledger() };
 const framed = (framing, crc, limits) => withFraming(RAW, { framing, crc }, { ...DEFAULT_LIMITS, ...limits });
 const wrap = (protocol, hex) => Buffer.from(protocol.encode({ values: bytes(hex) }));
 const read = (protocol, input, spans) => protocol.read(input, 0, input.length, { ...CONTEXT, spans });

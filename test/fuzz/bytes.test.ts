@@ -154,7 +154,7 @@ fuzz('broken recorded frames', 250, async (trial, random) => {
   const project = await projectOf(one);
   const fn = allFunctions((await project.contract()).schema).find(({ name }) => name === one.call.at(-1));
   trial.note(one.folder, wordsOf(one).join(' '));
-  const { protocol } = await project.wire();
+  const protocol = await project.protocol();
   await tryReading(protocol, breakTurns(turnsOf(one), trial), fn && { kind: 'request', from: 'client', fn }, random);
 });
 
@@ -163,7 +163,9 @@ fuzz('broken frames in every framing', 50, async (trial, random) => {
   const flags = [`--framing=${random.pick(FRAMING_NAMES)}`, ...random.pick([[], [], ['--crc=crc8'], ['--crc=crc32']])];
   const project = await projectOf(setup, flags);
   const contract = await project.contract();
-  const { protocol } = await project.wire().catch((error) => (error instanceof RpccError ? {} : Promise.reject(error)));
+  const protocol = await project
+    .protocol()
+    .catch((error) => (error instanceof RpccError ? undefined : Promise.reject(error)));
   trial.note(setup.folder, [...wordsOf(setup), ...flags].join(' '));
   for (let round = 0; protocol && round < 4; round++) {
     const fn = random.pick(allFunctions(contract.schema).filter(({ unusable }) => !unusable));
@@ -182,7 +184,7 @@ fuzz('broken frames in every framing', 50, async (trial, random) => {
 fuzz('broken HTTP bodies', 300, async (trial, random) => {
   const one = random.pick(HTTP);
   const project = await projectOf(one);
-  const { protocol } = await project.wire('http://device');
+  const protocol = await project.protocol('http://device');
   const sometimes = (text) => (random.chance(0.15) ? trial.note('text', mutateText(text, random)) : text);
   const partsOf = ({ headers = {}, body = '' }) => ({
     headers: Object.entries(headers).map(([name, value]) => [name.toLowerCase(), sometimes(value)]),

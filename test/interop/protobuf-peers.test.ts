@@ -6,7 +6,7 @@ import { protobufEntry } from '../../src/dialects/protobuf/entry.ts';
 import { crcNamed } from '../../src/framing/crc.ts';
 import { withFraming } from '../../src/framing/with-framing.ts';
 import { createDevice } from '../../src/mock/device.ts';
-import { serveLink } from '../../src/mock/serve-link.ts';
+import { LinkServer } from '../../src/mock/serve-link.ts';
 import { DEFAULT_LIMITS as limits } from '../../src/model/limits.ts';
 import { settingsOf } from '../../src/model/options.ts';
 import { toHex } from '../../src/text/hex.ts';
@@ -94,7 +94,7 @@ test.each([1, 7])("Pigweed's client makes all four kinds of call to the mock, on
   const warnings = [];
   const warn = (warning) => warnings.push(warning);
   const device = await createDevice({ contract, settings, warn }, protocol);
-  const serve = (link) => serveLink(link, { device, protocol, packetsDelimit: false, warn });
+  const serve = (link) => new LinkServer(link, { device, protocol, warn });
   const listener = await listen('tcp://127.0.0.1:0', { settings, limits }, serve);
   onTestFinished(() => listener.close());
   const port = Number(new URL(listener.url).port);

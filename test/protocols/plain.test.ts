@@ -1,13 +1,13 @@
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
+import { Ledger } from '../../src/conversation/ledger.ts';
 import { bareEntry } from '../../src/dialects/bare/entry.ts';
 import { protobufEntry } from '../../src/dialects/protobuf/entry.ts';
 import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 import { settingsOf } from '../../src/model/options.ts';
 import { withPlain } from '../../src/protocols/plain/plain.ts';
 import { toHex } from '../../src/text/hex.ts';
-import { OpenCalls } from '../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../support/contract.ts';
 import { cli } from '../support/in-process.ts';
 import { portOf } from '../support/listen.ts';
@@ -163,7 +163,7 @@ describe('over HTTP', () => {
 
 describe('as the device', () => {
   const read = (protocol, hex, delimited = true) =>
-    protocol.read(bytes(hex), 0, bytes(hex).length, { from: 'client', conversation: new OpenCalls(), delimited });
+    protocol.read(bytes(hex), 0, bytes(hex).length, { from: 'client', conversation: new Ledger(), delimited });
 
   test.each([
     [`${NUMBERED} dim 3`, '{}'],

@@ -1,15 +1,26 @@
+import type { FinderOptions } from '../../conversation/finder.ts';
+import type { FindingSink } from '../../conversation/finding.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Protocol } from '../../model/protocol.ts';
-import type { Chunk } from '../chunk.ts';
-import type { ConnectionDissector, DissectOptions } from './frame.ts';
 import { StreamDissector } from './stream-dissector.ts';
+
+export type DissectOptions = FindingSink & Pick<FinderOptions, 'echo'>;
+
+/** Gives the findings of one connection. */
+export interface ConnectionDissector {
+  push(chunk: Chunk, offset: number): void;
+  /** See `Dissector.tick`. */
+  tick(time: number | undefined): void;
+  end(): void;
+}
 
 /** How often `tick` is to be called. */
 export const TICK_MS = 200;
 /** A capture may hold any number of connections, and does not say when one ends. */
 const MOST_CONNECTIONS = 256;
 
-/** Chunks in, frames out, with no I/O. Each connection is a conversation of its own. */
+/** Chunks in, findings out, with no I/O. Each connection is a conversation of its own. */
 export class Dissector {
   private readonly open: () => ConnectionDissector;
   /** The one that spoke last comes last. */
@@ -23,7 +34,7 @@ export class Dissector {
 
   push(chunk: Chunk): void {
     const { connection: id, bytes } = chunk;
-    if (bytes.length === 0) return;
+    if (bytes.length === 0 && !chunk.packet) return;
     const connection = this.connections.get(id) ?? this.open();
     if (id !== this.latest) this.connections.delete(id);
     this.connections.set(id, connection);
@@ -33,12 +44,9 @@ export class Dissector {
     this.offset += bytes.length;
   }
 
-  /**
-   * For live input. A direction that was silent between two calls gives up
-   * its junk, and the frames that a false start holds back.
-   */
-  tick(): void {
-    for (const connection of this.connections.values()) connection.tick();
+  /** For live input: nothing has come until `time`. Without one, a direction that was silent since the last call has paused. */
+  tick(time?: number): void {
+    for (const connection of this.connections.values()) connection.tick(time);
   }
 
   /** Ends one connection. Its number may be used again. */

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../layout/byte-writer.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { Limits } from '../../model/limits.ts';
-import type { Chunk } from '../chunk.ts';
 
 /** What a source says about its bytes. */
 export type Origin = Pick<Chunk, 'from' | 'time' | 'connection'>;

@@ -1,6 +1,6 @@
+import type { Chunk } from '../../model/chunk.ts';
 import { asBuffer } from '../../text/hex.ts';
 import { isSecretName, unescapeUrl } from '../../transports/url.ts';
-import type { Chunk } from '../chunk.ts';
 import { METHODS } from './head.ts';
 
 const HEADER = /(?<=^|\r\n)([\w-]{1,100})(:[ \t]*)([^\r\n]*)/g;

@@ -1,4 +1,5 @@
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
+import type { Annotation } from '../../conversation/finding.ts';
 import { DecodeError } from '../../model/errors.ts';
 import { type BodyReader, type HttpProtocol, headerValue } from '../../model/http.ts';
 import { type Limits, limitHint } from '../../model/limits.ts';
@@ -8,7 +9,6 @@ import type { Spans } from '../../model/span.ts';
 import { quote } from '../../text/escape.ts';
 import { messageOf } from '../../text/wording.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
-import type { Annotation } from '../dissect/frame.ts';
 import { hideInBytes, hideInText } from './credentials.ts';
 import type { Head } from './head.ts';
 

@@ -1,12 +1,13 @@
+import { Lane, LONGEST_JUNK } from '../../conversation/lane.ts';
+import type { Place } from '../../conversation/ledger.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import { DecodeError } from '../../model/errors.ts';
 import type { HttpProtocol } from '../../model/http.ts';
 import { type Limits, limitHint } from '../../model/limits.ts';
 import type { Message } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import { Spans } from '../../model/span.ts';
-import type { Chunk } from '../chunk.ts';
-import type { ConnectionDissector, DissectOptions, Place } from '../dissect/frame.ts';
-import { Lane, LONGEST_JUNK } from '../dissect/lane.ts';
+import type { ConnectionDissector, DissectOptions } from '../dissect/dissector.ts';
 import { hideInBytes } from './credentials.ts';
 import { HalfExchange } from './exchange.ts';
 import type { Head } from './head.ts';
@@ -82,7 +83,7 @@ export class HttpDissector implements ConnectionDissector {
     // An interim response stays in front, as a part of the one that follows.
     if (direction.half?.head.status !== CONTINUE || head.method) this.emitJunk(direction.lane);
     const request = head.method || head.status === CONTINUE ? undefined : this.requests.shift();
-    const spans = this.options.annotate ? new Spans() : undefined;
+    const spans = this.options.annotate() ? new Spans() : undefined;
     direction.request = request;
     direction.half = new HalfExchange(head, request?.fn, this.protocol, this.limits, spans);
   }

@@ -1,8 +1,8 @@
+import type { Chunk } from '../../model/chunk.ts';
 import type { HttpProtocol } from '../../model/http.ts';
 import type { Limits } from '../../model/limits.ts';
 import { asBuffer } from '../../text/hex.ts';
-import type { Chunk } from '../chunk.ts';
-import type { ConnectionDissector, DissectOptions } from '../dissect/frame.ts';
+import type { ConnectionDissector, DissectOptions } from '../dissect/dissector.ts';
 import { StreamDissector } from '../dissect/stream-dissector.ts';
 import { METHODS } from './head.ts';
 import { HttpDissector } from './http-dissector.ts';
@@ -35,8 +35,8 @@ export class HttpOrBody implements ConnectionDissector {
     if (this.start.length >= TELLING_LENGTH) this.choose();
   }
 
-  tick(): void {
-    this.chosen?.tick();
+  tick(time: number | undefined): void {
+    this.chosen?.tick(time);
   }
 
   end(): void {

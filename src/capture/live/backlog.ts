@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Chunk, slicesOf } from '../chunk.ts';
+import { type Chunk, now, slicesOf } from '../../model/chunk.ts';
 import { type Dissector, TICK_MS } from '../dissect/dissector.ts';
 
 export interface Display {
@@ -39,7 +39,7 @@ export class Backlog {
     this.timer = setInterval(() => {
       // Bytes that wait here are no silence on the line.
       if (this.working) return;
-      dissector.tick();
+      dissector.tick(now());
       this.start();
     }, TICK_MS);
   }

@@ -23,6 +23,7 @@ export async function runTaps(taps: readonly Tap[], watcher: Watcher, signal: Ab
       'and',
     )}`,
   );
+  watcher.ready?.();
   await Promise.all(
     taps.map((tap, index) => {
       const user = { opened: (link: Link) => watch(link, watcher, tap.from), closed: () => watcher.closed(undefined) };

@@ -1,13 +1,15 @@
+import { type Chunk, now } from '../../model/chunk.ts';
 import type { Link } from '../../model/link.ts';
 import type { Side } from '../../model/message.ts';
-import type { Chunk } from '../chunk.ts';
 
 /** What a tap or a proxy has to tell. No method may throw or take long. */
 export interface Watcher {
   chunk(chunk: Chunk): void;
   /** No more bytes belong to this connection's conversation. */
   closed(connection: number | undefined): void;
-  /** A lower-case clause about the line. */
+  /** The links are open. A proxy tells where clients reach it. */
+  ready?: ((url?: string) => void) | undefined;
+  /** A lower-case clause about the links. */
   note(message: string): void;
 }
 
@@ -18,8 +20,5 @@ export function watch(
   from: Side | undefined,
   connection?: number,
 ): (bytes: Uint8Array) => void {
-  return (bytes) => {
-    const time = Math.round((performance.timeOrigin + performance.now()) * 1000) / 1e6;
-    watcher.chunk({ bytes, from, time, packet: packets, connection });
-  };
+  return (bytes) => watcher.chunk({ bytes, from, time: now(), packet: packets, connection });
 }

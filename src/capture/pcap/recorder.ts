@@ -1,7 +1,7 @@
 import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
+import type { Chunk } from '../../model/chunk.ts';
 import { fileError } from '../../syntax/file-error.ts';
 import { writing } from '../../syntax/files.ts';
-import type { Chunk } from '../chunk.ts';
 import {
   BLOCK,
   BYTE_ORDER_MAGIC,

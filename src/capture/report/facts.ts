@@ -1,5 +1,5 @@
+import type { Frame } from '../../conversation/finding.ts';
 import { decodeUtf8 } from '../../text/utf8.ts';
-import type { MessageFrame } from '../dissect/frame.ts';
 
 const CONTROL = /[^\t\n\r\x1b -~\xa0-\uffff]/;
 const WORD = /[\p{L}\p{N}]{2}/u;
@@ -8,7 +8,7 @@ const SECONDS_A_DAY = 86_400;
 const EARLIEST_DATE = 1e8;
 
 /** In seconds, from a request's first byte to that of something the device sent for it. */
-export function latencyOf({ place, request, message }: MessageFrame): number | undefined {
+export function latencyOf({ place, request, message }: Frame): number | undefined {
   if (place.time === undefined || request?.time === undefined || message.from !== 'device') return undefined;
   const seconds = place.time - request.time;
   // A log that has no dates starts again from zero at midnight.

@@ -1,3 +1,5 @@
+import type { Finding, Frame, Stray } from '../../conversation/finding.ts';
+import type { Place } from '../../conversation/ledger.ts';
 import { type Message, payloadType } from '../../model/message.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
@@ -5,7 +7,6 @@ import { formatPath } from '../../model/value.ts';
 import { type FieldFilter, filterValue, isFiltering } from '../../render/field-filter.ts';
 import { toHex } from '../../text/hex.ts';
 import { jsonString } from '../../values/format-json.ts';
-import type { Frame, JunkFrame, MessageFrame, Place } from '../dissect/frame.ts';
 import { latencyOf, textOf } from './facts.ts';
 import { ValueWriter } from './json-values.ts';
 import { Literal, type OutputBuffer } from './output-buffer.ts';
@@ -33,13 +34,14 @@ function sourceOf({ time, from, connection }: Place): string {
   );
 }
 
-function junkMembers({ bytes, damage }: JunkFrame): string {
+function junkMembers({ bytes, damage, kind }: Stray): string {
   const members = `,"kind":"junk"${namesOf(damage?.fn)},"hex":"${toHex(bytes)}"`;
   if (damage) {
     const { reason, bitOffset, path } = damage.error;
     const place = `"byte":${Math.floor(bitOffset / 8)}${path.length > 0 ? `,"path":${jsonString(formatPath(path))}` : ''}`;
     return `${members},"problem":{${place},"reason":${jsonString(reason)}}`;
   }
+  if (kind === 'echo') return `${members},"echo":true`;
   const text = textOf(bytes);
   return text === undefined ? members : `${members},"text":${jsonString(text)}`;
 }
@@ -93,7 +95,7 @@ export class JsonLines {
     this.filter = isFiltering(filter) ? filter : undefined;
   }
 
-  write(frame: Frame): void {
+  write(frame: Finding): void {
     const { output } = this;
     const { place } = frame;
     output.literal(OFFSET);
@@ -102,7 +104,7 @@ export class JsonLines {
     else output.text(`,"length":${place.length}${junkMembers(frame)}${sourceOf(place)}}\n`);
   }
 
-  private writeMessage(frame: MessageFrame): void {
+  private writeMessage(frame: Frame): void {
     const { output, filter } = this;
     const { place, message } = frame;
     const template = this.templateOf(message, place.length);
@@ -129,6 +131,7 @@ export class JsonLines {
       output.text(String(latency));
     }
     if (frame.alternative) output.literal(AMBIGUOUS);
+    if (frame.call?.doubt === 'rival' && frame.verdict === 'doubtful') output.text(',"doubtful":true');
     output.literal(END);
   }
 

@@ -1,6 +1,6 @@
+import type { Finding } from '../../conversation/finding.ts';
+import { beginsCall } from '../../model/message.ts';
 import { functionLabel, type RpcFunction } from '../../model/schema.ts';
-import { beginsCall } from '../../wire/open-calls.ts';
-import type { Frame } from '../dissect/frame.ts';
 import { latencyOf } from './facts.ts';
 
 /** In seconds. */
@@ -40,7 +40,7 @@ class Tally {
 export class Summary {
   private readonly tallies = new Map<RpcFunction | undefined, Tally>();
 
-  add(frame: Frame): void {
+  add(frame: Finding): void {
     const { message } = frame;
     if (!message) {
       if (frame.damage) this.tallyOf(frame.damage.fn).damaged++;
@@ -49,7 +49,7 @@ export class Summary {
     const { fn, kind } = message;
     const tally = this.tallyOf(fn);
     // Handshakes and the ends of streams are neither calls nor answers.
-    if (message.signal === undefined || beginsCall(message)) tally[kind]++;
+    if (message.signal === undefined || beginsCall(message)) tally[kind === 'event' ? 'stream' : kind]++;
     if (!fn || fn.oneWay || fn.deviceStreams) return;
     if (beginsCall(message)) tally.open++;
     if (!frame.request || (kind !== 'reply' && kind !== 'error') || message.signal !== undefined) return;

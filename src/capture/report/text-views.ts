@@ -1,3 +1,5 @@
+import type { Damage, Finding, Frame, Stray } from '../../conversation/finding.ts';
+import type { Place } from '../../conversation/ledger.ts';
 import { type Message, payloadType } from '../../model/message.ts';
 import { functionLabel } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
@@ -12,16 +14,16 @@ import { escapeText } from '../../text/escape.ts';
 import { toSpacedHex } from '../../text/hex.ts';
 import { count } from '../../text/wording.ts';
 import { presentFields } from '../../values/format-json.ts';
-import type { Damage, Frame, JunkFrame, MessageFrame, Place } from '../dissect/frame.ts';
 import { formatTime, latencyOf, textOf } from './facts.ts';
 
 const LEAST_DETAIL_WIDTH = 20;
 
 const hexOffset = ({ offset }: Place): string => offset.toString(16).padStart(4, '0');
 const damageWord = ({ error }: Damage): string => (error.incomplete ? 'cut short' : 'damaged');
-const junkKind = ({ place, damage }: JunkFrame): string => (damage ? damageWord(damage) : count(place.length, 'byte'));
-const junkTitle = ({ damage }: JunkFrame): string => (damage?.fn ? escapeText(functionLabel(damage.fn)) : 'junk');
-const junkArrow = ({ place, damage }: JunkFrame): string => arrowOf(place.from ?? (damage?.fn && damage.from));
+const junkKind = ({ place, damage }: Stray): string => (damage ? damageWord(damage) : count(place.length, 'byte'));
+const junkTitle = ({ damage, kind }: Stray): string =>
+  damage?.fn ? escapeText(functionLabel(damage.fn)) : kind === 'echo' ? kind : 'junk';
+const junkArrow = ({ place, damage }: Stray): string => arrowOf(place.from ?? (damage?.fn && damage.from));
 
 function placeFacts(place: Place): string[] {
   return [
@@ -35,12 +37,13 @@ function describeAlternative(other: Message): string {
   return `also fits as ${other.kind === 'error' ? 'an' : 'a'} ${other.kind} from the ${other.from}; --from says who sent it`;
 }
 
-function annotateMessage(frame: MessageFrame, view: View): string {
+function annotateMessage(frame: Frame, view: View): string {
   const { message, annotation, request, alternative } = frame;
   const latency = latencyOf(frame);
   const after = latency === undefined ? '' : ` after ${formatDuration(latency * 1000)}`;
+  const doubt = frame.call?.doubt === 'rival' && frame.verdict === 'doubtful' ? ', or an earlier one' : '';
   const notes = [
-    ...(request && message.from === 'device' ? [`answers the request at ${hexOffset(request)}${after}`] : []),
+    ...(request && message.from === 'device' ? [`answers the request at ${hexOffset(request)}${after}${doubt}`] : []),
     ...(alternative ? [describeAlternative(alternative)] : []),
     ...(annotation?.notes ?? []),
   ];
@@ -50,7 +53,7 @@ function annotateMessage(frame: MessageFrame, view: View): string {
   return details && !message.fault ? `${block}  ${fit(details, 2, view)}\n` : block;
 }
 
-function junkLines({ bytes, damage }: JunkFrame, view: View): string {
+function junkLines({ bytes, damage }: Stray, view: View): string {
   const { style, width } = view;
   if (damage) {
     const { message, hint } = damage.error;
@@ -74,7 +77,7 @@ function junkLines({ bytes, damage }: JunkFrame, view: View): string {
 }
 
 /** A frame with each field beside its bytes. */
-export function formatFrame(frame: Frame, view: View): string {
+export function formatFrame(frame: Finding, view: View): string {
   if (frame.message) return annotateMessage(frame, view);
   const { style } = view;
   const { damage, place } = frame;
@@ -101,7 +104,7 @@ function detailsOf(message: Message, view: View): string {
   return type && values !== undefined ? inlineValues(type, filterValue(type, values, view)) : '';
 }
 
-function junkDetails({ bytes, damage }: JunkFrame): string {
+function junkDetails({ bytes, damage }: Stray): string {
   if (damage) return escapeText(damage.error.message);
   const text = textOf(bytes);
   return text === undefined ? toSpacedHex(bytes) : `"${escapeText(text)}"`;
@@ -112,7 +115,7 @@ function fit(text: string, used: number, { width, full }: View): string {
 }
 
 /** A frame on one line. `titleWidth` is the room for the function's words. */
-export function formatFrameLine(frame: Frame, view: View, titleWidth: number): string {
+export function formatFrameLine(frame: Finding, view: View, titleWidth: number): string {
   const { style } = view;
   const { place, message } = frame;
   const time = place.time === undefined ? '' : `${formatTime(place.time)}  `;

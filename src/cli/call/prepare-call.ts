@@ -124,7 +124,7 @@ export async function prepareCall(
   const takesMany = first.clientStreams && !asReply && words.length === 0;
   if (takesMany && data === '-') {
     // Over HTTP, the messages make one request.
-    const isKept = holdsAll || (await invocation.project.wire()).protocol.kind === 'http';
+    const isKept = holdsAll || (await invocation.project.protocol()).kind === 'http';
     const lines = (isKept ? boundedInputLines : inputLines)(invocation, options.limits);
     return { fn: first, input: messagesIn(first, lines, 'standard input', options) };
   }

@@ -1,10 +1,11 @@
-import type { Chunk } from '../../capture/chunk.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
+import { contractToWatch, decode as decodeTraffic } from '../../operations/decode.ts';
 import { toHex, toSpacedHex } from '../../text/hex.ts';
 import type { Command, Invocation } from '../command.ts';
-import { contractToWatch, decodeFrames } from '../decode/frames.ts';
 import { inputOptions, openInput } from '../decode/input.ts';
+import { FramePrinter } from '../decode/printer.ts';
 import { decodeValues, valueOptions } from '../decode/value.ts';
 import { viewOptions } from '../decode/view.ts';
 
@@ -52,8 +53,9 @@ export const decode: Command = {
       });
     }
     const input = openInput(invocation, bytes || !quiet);
-    if (bytes) await printBytes(input.chunks, invocation);
-    else if (type === undefined) await decodeFrames(input, invocation);
-    else await decodeValues(input.chunks, await contractToWatch(invocation), type, invocation);
+    if (bytes) return printBytes(input.chunks, invocation);
+    const contract = await contractToWatch(invocation);
+    if (type !== undefined) await decodeValues(input.chunks, contract, type, invocation);
+    else await decodeTraffic(input, await FramePrinter.create(contract.schema, invocation), invocation);
   },
 };

@@ -1,4 +1,5 @@
 import { markLast } from '../../client/messages.ts';
+import { Ledger } from '../../conversation/ledger.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { HttpProtocol } from '../../model/http.ts';
 import { limitOptions } from '../../model/limits.ts';
@@ -14,7 +15,6 @@ import { encodeInput } from '../../values/encode-input.ts';
 import { parseData } from '../../values/parse-data.ts';
 import { annotate } from '../../wire/annotate.ts';
 import { formatHttpRequest } from '../../wire/http-text.ts';
-import { OpenCalls } from '../../wire/open-calls.ts';
 import { findCall } from '../call/find-call.ts';
 import { callOptions, type PreparedCall, prepareCall } from '../call/prepare-call.ts';
 import type { Command, Invocation } from '../command.ts';
@@ -63,7 +63,7 @@ async function messagesOf({ fn, input }: PreparedCall, { settings }: Invocation)
 }
 
 function encodeFrames(messages: readonly Message[], protocol: StreamProtocol, { session }: Invocation): Uint8Array[] {
-  const conversation = new OpenCalls();
+  const conversation = new Ledger();
   const [{ from, fn } = {}] = messages;
   const id = protocol.callId?.(0);
   const frames: Uint8Array[] = [];
@@ -109,7 +109,7 @@ async function encodeCall(invocation: Invocation): Promise<Uint8Array[]> {
   const call = await prepareCall(target, invocation, { asReply, holdsAll: true });
   const messages = await messagesOf(call, invocation);
   // With no device named, a message that does not show its end needs no framing, as for the mock.
-  const { protocol } = await invocation.project.wire(invocation.settings.url ?? 'mock:');
+  const protocol = await invocation.project.protocol(invocation.settings.url ?? 'mock:');
   if (protocol.kind === 'http') return encodeHttp(call, messages, protocol, invocation);
   return encodeFrames(messages, protocol, invocation);
 }

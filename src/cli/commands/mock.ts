@@ -1,12 +1,11 @@
 import { once } from 'node:events';
-import { createRecorder, type Recorder } from '../../capture/pcap/recorder.ts';
 import { outputOptions } from '../../config/options.ts';
 import type { CallReport, MockObserver } from '../../mock/behaviour.ts';
-import { listenAsMock } from '../../mock/listen.ts';
 import { mockOptions } from '../../mock/options.ts';
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
 import { functionLabel } from '../../model/schema.ts';
+import { startMock } from '../../operations/mock.ts';
 import { describeFault, formatAnnotated } from '../../render/annotated.ts';
 import type { Style } from '../../render/style.ts';
 import { escapeText } from '../../text/escape.ts';
@@ -66,17 +65,6 @@ function observerOf({ settings, err }: Invocation): MockObserver {
   };
 }
 
-/** A recording that cannot be written ends the mock. */
-function tapFor(recorder: Recorder, failure: AbortController): MockObserver['bytes'] {
-  return (from, bytes, place): void => {
-    try {
-      recorder.write({ from, bytes, ...place });
-    } catch (error) {
-      failure.abort(error);
-    }
-  };
-}
-
 export const mock: Command = {
   usage: '',
   about:
@@ -90,39 +78,22 @@ export const mock: Command = {
     ['mock --listen ws://:8080 --replay run.pcapng --mock-drop 0.1', 'as recorded, losing a tenth'],
   ],
   async run(invocation: Invocation): Promise<void> {
-    const { settings, project, out, signal } = invocation;
+    const { settings, out, signal } = invocation;
     const { listen } = settings.read(listenOptions);
     if (!listen) {
       throw new RpccError('usage', 'mock needs --listen to know where to wait for clients', {
         hint: 'Pass --listen tcp://:5000, ws://:5000, http://:8080 or pty:/tmp/board. Port 0 picks a free one.',
       });
     }
-    const { record, force } = settings.read(runOptions);
-    const contract = await project.contract(listen);
-    const wire = await project.wire(listen);
-    if (record !== undefined && wire.protocol.kind === 'http') {
-      const hint = 'Pass --record to the client, or put rpcc sniff --listen between the two.';
-      throw new RpccError('usage', 'mock takes no --record over HTTP', { hint });
-    }
-    const context = await project.mockContext(contract, listen);
-    // The schema may have come from a real device, which is not needed any more.
-    await project.close();
-    const transport = project.transportContext(wire.protocol);
-    const recorder = record === undefined ? undefined : createRecorder(record, { force });
-    const failure = new AbortController();
-    const observer = { ...observerOf(invocation), bytes: recorder && tapFor(recorder, failure) };
-    try {
-      const listener = await listenAsMock(listen, wire, context, transport, observer);
-      out.write(`${listener.url}\n`);
-      const end = AbortSignal.any([signal, failure.signal]);
-      if (!end.aborted) await once(end, 'abort');
-      await listener.close();
-      failure.signal.throwIfAborted();
-    } catch (error) {
-      recorder?.discardIfEmpty();
-      throw error;
-    } finally {
-      recorder?.close();
-    }
+    const running = await startMock(invocation, {
+      ...settings.read(runOptions),
+      listen,
+      observer: observerOf(invocation),
+    });
+    out.write(`${running.url}\n`);
+    const end = AbortSignal.any([signal, running.failure]);
+    if (!end.aborted) await once(end, 'abort');
+    await running.close();
+    running.failure.throwIfAborted();
   },
 };

@@ -53,8 +53,8 @@ function listenIn({ observer }: Session, traffic: Traffic): () => void {
     traffic.add(`device: ${line}`);
     before.text?.(line);
   };
-  // Messages that were under way when a step stopped its stream are no news.
-  observer.unsolicited = (message): void => (message.kind === 'stream' ? undefined : before.unsolicited?.(message));
+  // A stream that an earlier run left going would drown the report.
+  observer.unasked = (message): void => (message.kind === 'stream' ? undefined : before.unasked?.(message));
   return (): void => {
     delete observer.message;
     Object.assign(observer, before);
@@ -71,7 +71,7 @@ interface Run {
 async function prepare({ profile, settings, session }: Board, { words, signal, warn }: Invocation): Promise<Run> {
   const { var: variables, 'keep-going': keepGoing } = settings.read(testOptions);
   const contract = await session.project.contract();
-  const subject = { contract, protocol: (await session.project.wire()).protocol, limits: settings.read(limitOptions) };
+  const subject = { contract, protocol: await session.project.protocol(), limits: settings.read(limitOptions) };
   const plans = planTests(words, subject, parseVariables(variables), warn);
   const client = await session.client(settings);
   return { session, plans, options: { ...subject, client, traffic: new Traffic(), signal, profile, keepGoing } };

@@ -1,10 +1,12 @@
 import { createReadStream, existsSync, statSync } from 'node:fs';
 import { addAbortSignal, Readable } from 'node:stream';
-import type { Chunk } from '../../capture/chunk.ts';
 import { CAPTURE_FORMS } from '../../capture/forms.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import { RpccError } from '../../model/errors.ts';
 import { limitOptions } from '../../model/limits.ts';
 import type { OptionTable } from '../../model/options.ts';
+import type { Traffic } from '../../operations/decode.ts';
+import { sniffOptions } from '../../operations/options.ts';
 import { fileError } from '../../syntax/file-error.ts';
 import { quote } from '../../text/escape.ts';
 import { parseHex } from '../../text/hex.ts';
@@ -14,14 +16,8 @@ import { Progress } from './progress.ts';
 export const inputOptions = {
   file: { kind: 'path', alias: 'f', describe: 'read a dump or a capture from this file' },
   input: { kind: 'text', choices: CAPTURE_FORMS, describe: 'the form of the input, in place of the guess' },
-  from: { kind: 'text', choices: ['client', 'device'], describe: 'who sent the bytes, where the source does not say' },
+  from: sniffOptions.from,
 } as const satisfies OptionTable;
-
-export interface Input {
-  readonly chunks: AsyncIterable<Chunk>;
-  /** It may pause for any time, as a pipe from a serial port does. */
-  readonly isLive: boolean;
-}
 
 async function* interpret(
   bytes: AsyncIterable<Uint8Array>,
@@ -80,7 +76,7 @@ function sizeOf(path: string): number | undefined {
   }
 }
 
-function openSource(invocation: Invocation, printsAsItReads: boolean): Input {
+function openSource(invocation: Invocation, printsAsItReads: boolean): Traffic {
   const { words, settings, out, err } = invocation;
   const { file } = settings.read(inputOptions);
   const isDash = words.length === 1 && words[0] === '-';
@@ -100,7 +96,7 @@ function openSource(invocation: Invocation, printsAsItReads: boolean): Input {
 }
 
 /** The bytes that the arguments, `--file` or standard input stand for, as they arrive. */
-export function openInput(invocation: Invocation, printsAsItReads: boolean): Input {
+export function openInput(invocation: Invocation, printsAsItReads: boolean): Traffic {
   const input = openSource(invocation, printsAsItReads);
   const { from } = invocation.settings.read(inputOptions);
   async function* withSender(): AsyncIterable<Chunk> {

@@ -1,9 +1,11 @@
-import type { DissectOptions, Frame } from '../../capture/dissect/frame.ts';
 import { JsonLines } from '../../capture/report/json-lines.ts';
 import { OutputBuffer } from '../../capture/report/output-buffer.ts';
 import { Summary } from '../../capture/report/summary.ts';
+import type { Finding } from '../../conversation/finding.ts';
 import { RpccError } from '../../model/errors.ts';
+import { asListed } from '../../model/message.ts';
 import { allFunctions, functionLabel, type RpcFunction, type Schema } from '../../model/schema.ts';
+import type { Audience } from '../../operations/context.ts';
 import { namesMatching } from '../../project/find-function.ts';
 import { widest } from '../../render/width.ts';
 import { quote } from '../../text/escape.ts';
@@ -17,7 +19,7 @@ const BATCH_LENGTH = 65_536;
 const WIDEST_TITLE = 32;
 
 interface FrameWriter {
-  write(frame: Frame): void;
+  write(frame: Finding): void;
 }
 
 function narrow(
@@ -64,8 +66,9 @@ async function writerFor(
 }
 
 /** Prints the frames that pass the filters, in batches, and keeps count of all. */
-export class FramePrinter implements DissectOptions {
-  readonly annotate: boolean;
+export class FramePrinter implements Audience {
+  readonly annotate: () => boolean;
+  readonly isWatched: boolean;
   bytes = 0;
   junkBytes = 0;
   private readonly out: Output;
@@ -91,7 +94,8 @@ export class FramePrinter implements DissectOptions {
     { settings, out, json }: Invocation,
   ) {
     const { oneline, quiet, summary, count } = settings.read(viewOptions);
-    this.annotate = !(json || oneline || quiet);
+    this.annotate = (): boolean => !(json || oneline || quiet);
+    this.isWatched = out.isTerminal;
     this.out = out;
     this.json = json;
     this.writer = writer;
@@ -106,8 +110,9 @@ export class FramePrinter implements DissectOptions {
     return this.left === 0;
   }
 
-  readonly emit = (frame: Frame): void => {
+  readonly emit = (found: Finding): void => {
     if (this.left === 0) return;
+    const frame = found.message && found.verdict === 'event' ? { ...found, message: asListed(found.message) } : found;
     this.bytes += frame.place.length;
     if (!frame.message) this.junkBytes += frame.place.length;
     if (this.chosen && !this.chosen.has(frame.message ? frame.message.fn : frame.damage?.fn)) return;
@@ -124,6 +129,10 @@ export class FramePrinter implements DissectOptions {
       if (out.isEmpty?.()) batch.reuse();
     }
     this.sweeper.passed(this.bytes);
+  }
+
+  drained(): Promise<void> {
+    return this.out.drained();
   }
 
   async finish(): Promise<void> {

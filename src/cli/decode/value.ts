@@ -1,5 +1,5 @@
-import type { Chunk } from '../../capture/chunk.ts';
 import { framingOptions } from '../../framing/options.ts';
+import type { Chunk } from '../../model/chunk.ts';
 import { type Codec, decodeExactly } from '../../model/codec.ts';
 import type { Contract } from '../../model/dialect.ts';
 import { DecodeError, RpccError } from '../../model/errors.ts';
@@ -180,7 +180,7 @@ async function decodeFramed(
   invocation: Invocation,
 ): Promise<void> {
   const { settings, out, signal } = invocation;
-  const { unframe } = await import('./unframe.ts');
+  const { unframe } = await import('../../operations/unframe.ts');
   let left = settings.read(viewOptions).count ?? Infinity;
   for await (const bytes of unframe(chunks, settings)) {
     printWhole(bytes, printer, invocation);

@@ -70,7 +70,7 @@ export class Interpreter {
       throw new RpccError('usage', 'save takes the name of one file', { hint: 'Try save smoke.yaml.' });
     }
     const { saveTranscript } = await import('./transcript.ts');
-    const { protocol } = await this.invocation.project.wire();
+    const protocol = await this.invocation.project.protocol();
     const steps = saveTranscript(path, this.calls, protocol, flags.has('force'));
     err.write(`Saved ${count(steps, 'step')}; to run the file, use rpcc test ${escapeText(path)}\n`);
   }

@@ -3,7 +3,7 @@ import { decodeExactly } from '../../model/codec.ts';
 import type { Contract } from '../../model/dialect.ts';
 import { DecodeError, type Fault, ValueError } from '../../model/errors.ts';
 import { type Limits, limitHint } from '../../model/limits.ts';
-import type { Conversation, Message } from '../../model/message.ts';
+import { type Conversation, type Message, NOTHING_SAID } from '../../model/message.ts';
 import type { ReadContext, Reading, StreamProtocol } from '../../model/protocol.ts';
 import type { RpcFunction } from '../../model/schema.ts';
 import type { Spans } from '../../model/span.ts';
@@ -12,7 +12,6 @@ import type { Value } from '../../model/value.ts';
 import { asBuffer } from '../../text/hex.ts';
 import { decodeLossless, encodeLossless } from '../../text/utf8.ts';
 import { count } from '../../text/wording.ts';
-import { OpenCalls } from '../../wire/open-calls.ts';
 import {
   APPLICATION_ERROR,
   DECODE_ERROR,
@@ -92,7 +91,7 @@ export class DatagramProtocol implements StreamProtocol {
 
   /** Also refuses what a real callee does before it runs a handler: another signature, and bad arguments. */
   refuseUnknown = (bytes: Uint8Array, start: number, end: number): Reading => {
-    const datagram = this.cut(bytes, start, end, { from: 'client', conversation: new OpenCalls() });
+    const datagram = this.cut(bytes, start, end, { from: 'client', conversation: NOTHING_SAID });
     if ('status' in datagram) return datagram.status === 'incomplete' ? datagram : NOISE;
     const reading = this.open(datagram, undefined);
     if (reading.status !== 'damaged') return NOISE;

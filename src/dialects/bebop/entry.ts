@@ -12,6 +12,7 @@ export const bebopEntry: DialectEntry = {
   extensions: ['.bop'],
   recognises: (text: string): boolean => MARKS.test(text),
   protocols: ['datagram', 'tempo'],
+  readsUrl: true,
   options: bebopOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).bebop,
 };

@@ -88,7 +88,7 @@ export class Frames {
     if (spans) noteHeader(spans, bytes, start, fn.service.name, fn.name);
     const payload = this.payload(slot, from);
     if (context.terse && !isError && !payload.admits(frameEnd - start - HEADER_SIZE)) {
-      return { status: 'damaged', error: WRONG_SIZE, end: Math.min(end, frameEnd), fn };
+      return { status: 'damaged', error: WRONG_SIZE, end: Math.min(end, frameEnd), claimedEnd: frameEnd, fn };
     }
     const result = payload.read(bytes, start + HEADER_SIZE, frameEnd, end, spans);
     if (!(result instanceof DecodeError)) {

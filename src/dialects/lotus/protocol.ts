@@ -25,6 +25,9 @@ export function createProtocol(definition: Definition, codecs: Codecs): StreamPr
     encode: frames.encode.bind(frames),
     read: frames.read.bind(frames),
     refuseUnknown: frames.refuseUnknown.bind(frames),
+    namesFunction: true,
+    bareHeader: HEADER_SIZE,
+    barrier: version,
     hints: { timeout: timeoutHint(wire) },
     resync: resyncFor(definition),
     checkVersion:

@@ -12,6 +12,7 @@ export const simpleRpcEntry: DialectEntry = {
   recognises: (text: string): boolean =>
     /^%%$/m.test(text) || FIRST_WORDS.test(text.replace(/\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, '')),
   protocols: [],
+  readsUrl: true,
   options: simpleRpcOptions,
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).simpleRpc,
 };

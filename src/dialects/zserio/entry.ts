@@ -19,6 +19,7 @@ export const zserioEntry: DialectEntry = {
   extensions: ['.zs'],
   recognises: (text) => OWN_SYNTAX.some((pattern) => pattern.test(text)) || (PACKAGE.test(text) && STRUCT.test(text)),
   protocols: ['zswag'],
+  readsUrl: true,
   options: { ...zserioOptions, ...zswagOptions },
   import: async (): Promise<Dialect> => (await import('./dialect.ts')).zserio,
 };

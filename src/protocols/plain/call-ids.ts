@@ -23,7 +23,11 @@ export function callIdsFor(type: Type): CallIds {
         fromValue: (value) => (typeof value === 'number' ? value : String(value)),
       };
     case 'string':
-      return { nth: (index) => String(index + 1), toValue: String, fromValue: String };
+      return {
+        nth: (index) => String((index % (10 ** Math.min(type.maxBytes ?? 9, 9) - 1)) + 1),
+        toValue: String,
+        fromValue: String,
+      };
     case 'guid':
       return { nth: uuid, toValue: String, fromValue: String };
     case 'bytes': {

@@ -2,7 +2,7 @@ import { decodeExactly } from '../../model/codec.ts';
 import type { Contract } from '../../model/dialect.ts';
 import { DecodeError, type Fault, RpccError, ValueError, within } from '../../model/errors.ts';
 import type { CallId, Side } from '../../model/message.ts';
-import type { RpcFunction } from '../../model/schema.ts';
+import { createEvents, type RpcFunction } from '../../model/schema.ts';
 import { type Span, Spans } from '../../model/span.ts';
 import { membersOf, type Type, typeName } from '../../model/type.ts';
 import type { Value } from '../../model/value.ts';
@@ -14,6 +14,7 @@ import { zeroValue } from '../../values/zero.ts';
 import { type CallIds, callIdsFor } from './call-ids.ts';
 import { ErrorFields } from './error-fields.ts';
 import {
+  branchesOff,
   completed,
   type FieldPath,
   findPath,
@@ -50,6 +51,8 @@ export class Envelope {
   readonly bodyType: Type | undefined;
   readonly ids: CallIds | undefined;
   readonly errors: ErrorFields;
+  /** The branches of a reply that answer no call, each with its place. */
+  readonly events: ReadonlyMap<RpcFunction, FieldPath>;
   private readonly contract: Contract;
   private readonly id: FieldPath | undefined;
   private readonly service: FieldPath | undefined;
@@ -81,6 +84,13 @@ export class Envelope {
       .filter((path) => path !== undefined)
       .filter((path) => path.length > payload.length && payload.every(({ name }, at) => name === path[at]?.name))
       .map((path) => path.slice(payload.length));
+    const branches = side === 'device' ? [...branchesOff(this.id ?? []), ...branchesOff(payload)] : [];
+    const leadsTo = (branch: FieldPath): boolean =>
+      errors.some((path) => `${showPath(path)}.`.startsWith(`${showPath(branch)}.`));
+    const paths = [
+      ...new Map(branches.filter((path) => !leadsTo(path)).map((path) => [showPath(path), path])).values(),
+    ];
+    this.events = new Map(createEvents(paths.map(lastStep)).map((event, index) => [event, paths[index] as FieldPath]));
     this.carried = this.payload ? lastStep(this.payload).type : type;
     this.bodyType =
       this.payload && this.carried.kind === 'bytes' ? undefined : this.own.reduce(typeWithout, this.carried);
@@ -89,6 +99,28 @@ export class Envelope {
   seal(head: Head, bodyType: Type, body: Value): Uint8Array {
     const carried = this.bodyType ? body : this.contract.codec(bodyType).encode(body);
     return this.encode(head, this.errors.withSuccess(withValueAt({}, this.payload ?? [], carried)));
+  }
+
+  sealEvent(event: RpcFunction, values: Value): Uint8Array | undefined {
+    const path = this.events.get(event);
+    return path && this.write(withValueAt({}, path, values));
+  }
+
+  /** The event that a message is, if it took such a branch. */
+  eventIn({ value }: Opened): { readonly fn: RpcFunction; readonly values: Value } | undefined {
+    for (const [fn, path] of this.events) {
+      const values = valueAt(value, path);
+      if (values !== undefined) return { fn, values };
+    }
+    return undefined;
+  }
+
+  /** A body of zeros, in the branch that holds the id: any other would answer no call. */
+  zeroBody(type: Type): Value | undefined {
+    const path = this.own.find((own) => lastStep(own) === lastStep(this.id ?? []))?.slice(0, -1);
+    if (!path?.some(({ isChoice }) => isChoice)) return undefined;
+    const skeleton = path.reduceRight((inner: Value, { name }) => ({ [name]: inner }), {});
+    return completed(type, skeleton, (part) => this.zero(part));
   }
 
   /** Undefined if it has no field for an error. */
@@ -176,13 +208,20 @@ export class Envelope {
     ];
     let message = content;
     for (const [path, value] of fields) {
-      if (!path || value === undefined || isOffPath(message, path)) continue;
+      if (!path || value === undefined) continue;
+      // A reply that takes no branch at all belongs in the one that holds the id.
+      const isTaken = (other: FieldPath): boolean => valueAt(message, other) !== undefined;
+      if (isOffPath(message, path) && (path !== this.id || branchesOff(path).some(isTaken))) continue;
       try {
         message = withValueAt(message, path, checkValue(lastStep(path).type, value));
       } catch (error) {
         throw within(error, showPath(path));
       }
     }
+    return this.write(message);
+  }
+
+  private write(message: Value): Uint8Array {
     return this.contract.codec(this.type).encode(completed(this.type, message, (type) => this.zero(type)));
   }
 

@@ -12,6 +12,8 @@ interface Step {
   readonly type: Type;
   /** It is a branch of a union or a member of a oneof. */
   readonly isChoice: boolean;
+  /** What may be chosen in its place. */
+  readonly others: () => Step[];
 }
 
 /** How many fields are looked at for one that was named without its path. */
@@ -24,6 +26,12 @@ function stepsOf(parent: Type): Step[] {
     name,
     type: unwrap(type),
     isChoice: parent.kind === 'union' || oneof !== undefined,
+    others(): Step[] {
+      const members = membersOf(parent);
+      const isOther = (field: Field): boolean =>
+        field.name !== name && (parent.kind === 'union' || (oneof !== undefined && field.oneof === oneof));
+      return stepsOf(parent).filter((_, index) => isOther(members[index] as Field));
+    },
   }));
 }
 
@@ -54,6 +62,11 @@ export function valueAt(root: Value, path: FieldPath): Value | undefined {
 /** Whether the message took another branch than one that the path leads through. */
 export function isOffPath(root: Value, path: FieldPath): boolean {
   return path.some(({ isChoice }, index) => isChoice && valueAt(root, path.slice(0, index + 1)) === undefined);
+}
+
+/** The paths of the branches that a message may take in place of one that the path leads through. */
+export function branchesOff(path: FieldPath): FieldPath[] {
+  return path.flatMap(({ others }, index) => others().map((other) => [...path.slice(0, index), other]));
 }
 
 /** A copy with the field set, or left out if `value` is undefined. */

@@ -38,6 +38,7 @@ export class PlainMessages {
   encode(message: Message): Uint8Array | undefined {
     const { kind, from, fn, values, fault } = message;
     const envelope = this.convention.envelope(from, fn);
+    if (kind === 'event') return fn && this.convention.envelope(from, undefined)?.sealEvent(fn, values ?? {});
     if (fault) return envelope?.sealFault(message, fault);
     if (!fn || values === undefined || kind === 'stream') return undefined;
     if (from === 'device') return envelope?.seal(message, fn.returns, values);
@@ -87,7 +88,9 @@ export class PlainMessages {
     const id = envelope.idIn(opened);
     const named =
       envelope.namesIn(opened).method && convention.commands.find(({ fn }) => isNamed(fn, envelope, opened));
-    const fn = asked(id) ?? (named || only)?.fn;
+    // Where a reply names its function, it is not another's, whichever call is due.
+    const due = asked(id);
+    const fn = named && !(due && isNamed(due, envelope, opened)) ? named.fn : (due ?? only?.fn);
     const found = (message: Omit<Message, 'from'>): Found => ({
       status: 'message',
       message: { ...message, from: 'device' },
@@ -100,7 +103,7 @@ export class PlainMessages {
     if (!type) return found({ kind: 'reply', id, type: envelope.type, values: opened.value });
     const values = envelope.bodyIn(opened, type, input.spans);
     if (values !== undefined) return found({ kind: 'reply', fn, id, type: fn ? undefined : type, values });
-    return found({ kind: 'stream', log: formatJson(envelope.type, opened.value) });
+    return found({ kind: 'event', ...envelope.eventIn(opened), log: formatJson(envelope.type, opened.value) });
   }
 
   /** The error for a request whose envelope names a function that the schema lacks. Throws DecodeError. */

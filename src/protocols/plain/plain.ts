@@ -27,7 +27,11 @@ export function withPlain(contract: Contract, { settings, limits, url: given = '
   // The arguments of a command are a part of a message, of which the dialect knows nothing.
   const parts = new Set(typesOf(schema));
   for (const type of typesOf(contract.schema)) parts.delete(type);
-  const ownZero = contract.zeroValue;
+  const ownZero = contract.zeroValue ?? zeroValue;
+  const zeroReply = (type: Type): Value | undefined => {
+    const fn = convention.commands.find((command) => command.fn.returns === type)?.fn;
+    return fn && convention.envelope('device', fn)?.zeroBody(type);
+  };
   return {
     ...contract,
     schema,
@@ -35,7 +39,7 @@ export function withPlain(contract: Contract, { settings, limits, url: given = '
       if (parts.has(type)) throw new RpccError('usage', 'these values travel only inside a whole request or reply');
       return contract.codec(type);
     },
-    zeroValue: ownZero && ((type): Value => (parts.has(type) ? zeroValue(type) : ownZero(type))),
+    zeroValue: (type): Value => zeroReply(type) ?? (parts.has(type) ? zeroValue(type) : ownZero(type)),
     async protocol(url = given): Promise<Protocol> {
       if (isHttpUrl(url)) return plainHttp(messages, limits, options['request-content-type']);
       return plainStream(messages, contract, hasPackets(url));

@@ -39,6 +39,7 @@ export function plainStream(messages: PlainMessages, contract: Contract, hasPack
     faults: messages.faults,
     framing: needsFraming ? 'required' : hasPackets ? 'none' : undefined,
     callId: ids?.nth,
+    events: [...(convention.envelope('device', undefined)?.events.keys() ?? [])],
     hints: { timeout: 'Check that --framing and --crc are what the device uses.' },
     encode: (message) => messages.encode(message),
     read(bytes: Uint8Array, start: number, end: number, context: ReadContext): Reading {

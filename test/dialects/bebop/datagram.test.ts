@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { Ledger } from '../../../src/conversation/ledger.ts';
 import { bebopEntry } from '../../../src/dialects/bebop/entry.ts';
 import { allFunctions } from '../../../src/model/schema.ts';
 import { Spans } from '../../../src/model/span.ts';
 import { toHex } from '../../../src/text/hex.ts';
 import { zeroValue } from '../../../src/values/zero.ts';
-import { OpenCalls } from '../../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../../support/contract.ts';
 import { fixture, jsonLines } from '../../support/rpcc.ts';
 
@@ -14,7 +14,7 @@ const GET = '16000000 01 0100 0000 9f84f3ac 0300 08000000 040000006e6f7065';
 async function connect(settings = { path: fixture('bebop/kv_datagram.bop') }) {
   const contract = await loadContract(bebopEntry, settings);
   const protocol = await contract.protocol();
-  const conversation = new OpenCalls();
+  const conversation = new Ledger();
   function read(from, hex, spans) {
     const input = bytes(`ee${hex}`);
     const reading = protocol.read(input, 1, input.length, { from, conversation, spans });

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Ledger } from '../../../src/conversation/ledger.ts';
 import { lotusEntry } from '../../../src/dialects/lotus/entry.ts';
 import { allFunctions } from '../../../src/model/schema.ts';
 import { Spans } from '../../../src/model/span.ts';
 import { toSpacedHex } from '../../../src/text/hex.ts';
-import { OpenCalls } from '../../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../../support/contract.ts';
 
 const text = `settings: {rx_buffer_size: 16}
@@ -26,7 +26,7 @@ async function speak(name = 'lotus') {
   const protocol = await contract.protocol();
   const fns = Object.fromEntries(allFunctions(contract.schema).map((fn) => [fn.name, fn]));
   const read = (from, hex, context = {}) =>
-    protocol.read(bytes(hex), 0, bytes(hex).length, { from, conversation: new OpenCalls(), ...context });
+    protocol.read(bytes(hex), 0, bytes(hex).length, { from, conversation: new Ledger(), ...context });
   function encode(message) {
     const frame = protocol.encode(message);
     return frame && toSpacedHex(frame);
@@ -98,7 +98,7 @@ test.for(['lotus', 'lotus-0.10', 'lotus-0.9'])('in %s, no verdict changes when m
   const frame = fc.tuple(fc.nat(11), fc.constantFrom(0, 0, 255), fc.nat(6), fc.array(byte, { minLength: 9 }));
   const isStable = (parts, from) => {
     const input = Uint8Array.from(parts.flat());
-    const context = { from, conversation: new OpenCalls() };
+    const context = { from, conversation: new Ledger() };
     const verdicts = Array.from(input, (_, last) => wire.read(input, 0, last + 1, context).status);
     return /^(incomplete )*(?!incomplete)(\w+)( \2)*$/.test(verdicts.join(' '));
   };
@@ -135,7 +135,7 @@ describe('errors', () => {
   });
 
   test('they are messages to whoever listens to the error stream', () => {
-    const conversation = new OpenCalls();
+    const conversation = new Ledger();
     conversation.note({ from: 'client', kind: 'request', fn: fns.error, values: {} });
     expect(read('device', '0a ff 00 01 00 01 00000000 00', { conversation }).message.kind).toBe('stream');
   });

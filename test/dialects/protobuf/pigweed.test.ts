@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Ledger } from '../../../src/conversation/ledger.ts';
 import { protobufEntry } from '../../../src/dialects/protobuf/entry.ts';
 import { withFraming } from '../../../src/framing/with-framing.ts';
 import { DEFAULT_LIMITS } from '../../../src/model/limits.ts';
 import { toHex } from '../../../src/text/hex.ts';
-import { OpenCalls } from '../../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../../support/contract.ts';
 import { cli } from '../../support/in-process.ts';
 import { fixture, jsonLines, tempFolder } from '../../support/rpcc.ts';
@@ -18,7 +18,7 @@ const [{ send: READ }, { reply: READING }] = CALLS[0].exchange;
 async function pigweed(settings = {}) {
   const contract = await loadContract(protobufEntry, { path: SCHEMA, ...settings });
   const protocol = withFraming(await contract.protocol(), settings, DEFAULT_LIMITS);
-  const read = (hex, from, conversation = new OpenCalls()) =>
+  const read = (hex, from, conversation = new Ledger()) =>
     protocol.read(bytes(hex), 0, hex.length / 2, { from, conversation });
   return {
     protocol,
@@ -66,9 +66,9 @@ test('frames for other addresses, other channels and other functions answer no c
   expect(far.write(reply)).toMatch(/^7e580503/);
   expect(read(far.write(reply), 'device').status).toBe('noise');
   expect(read((await pigweed({ 'pigweed-channel': 2 })).write(reply), 'device').message.id).toBe('2/1');
-  const conversation = new OpenCalls();
+  const conversation = new Ledger();
   conversation.note({ kind: 'request', from: 'client', fn: ping, id: 1 });
-  expect(conversation.requestOf(read(READING, 'device', conversation).message)).toBeUndefined();
+  expect(conversation.note(read(READING, 'device', conversation).message).verdict).toBe('unasked');
 });
 
 test('another framing carries the packet alone', async () => {
@@ -77,7 +77,7 @@ test('another framing carries the packet alone', async () => {
 });
 
 test('logs, plain text and a corrupted frame do not keep the reply from the caller', async () => {
-  const log = write({ kind: 'stream', from: 'device', log: 'battery low\n' });
+  const log = write({ kind: 'event', from: 'device', values: { line: 'battery low\n' } });
   const device = await scriptedDevice('tcp', async (link) => {
     await link.expect(READ);
     link.print('booting\r\n');

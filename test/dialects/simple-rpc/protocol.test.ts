@@ -1,9 +1,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
+import { Ledger } from '../../../src/conversation/ledger.ts';
 import { simpleRpcEntry } from '../../../src/dialects/simple-rpc/entry.ts';
 import { toHex } from '../../../src/text/hex.ts';
-import { OpenCalls } from '../../../src/wire/open-calls.ts';
 import { bytes, loadContract } from '../../support/contract.ts';
 import { cli } from '../../support/in-process.ts';
 import { fixture, jsonLines } from '../../support/rpcc.ts';
@@ -76,7 +76,7 @@ test('sends no ordinary function over UDP', async () => {
 test('waits for the whole of a packet, wherever it is cut', async () => {
   const protocol = await kvProtocol();
   const packet = bytes(ADD);
-  const context = { from: 'client', conversation: new OpenCalls() };
+  const context = { from: 'client', conversation: new Ledger() };
   const statuses = [...packet.keys()].map((end) => protocol.read(packet, 0, end, context).status);
   expect(new Set(statuses)).toEqual(new Set(['incomplete']));
   expect(protocol.read(packet, 0, packet.length, context).message.values).toEqual({ a: 1, b: 2 });

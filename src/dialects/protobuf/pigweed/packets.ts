@@ -63,7 +63,7 @@ export class Packets {
   }
 
   /** Reads the packet that fills `bytes[start, end)`. */
-  read(bytes: Uint8Array, start: number, end: number, { from, conversation, spans }: ReadContext): Reading {
+  read(bytes: Uint8Array, start: number, end: number, { from, spans }: ReadContext): Reading {
     let fn: RpcFunction | undefined;
     let id: CallId | undefined;
     try {
@@ -75,9 +75,6 @@ export class Packets {
       id = this.idOf(packet);
       // A stream that nobody asked for may join an open one, but such a reply must not pass for a call's result.
       if (id === undefined && type === 'RESPONSE' && !fn?.deviceStreams) id = packet.call ?? 0;
-      // A call is known by its function too, and an earlier run may have used this number for another.
-      const asked = from === 'device' && id !== undefined ? conversation.byId(id)?.fn : undefined;
-      if (asked && asked !== fn) id = undefined;
       if (!fn) throw this.unknownFunction(packet, start);
       const head = headOf(type, fn, packet.status);
       const payloadType = head.fault || head.signal ? undefined : from === 'client' ? fn.params : fn.returns;

@@ -2,8 +2,9 @@ import { framingOptions } from '../../../framing/options.ts';
 import type { LoadContext } from '../../../model/dialect.ts';
 import type { Message } from '../../../model/message.ts';
 import type { ReadContext, Reading, StreamProtocol } from '../../../model/protocol.ts';
-import type { Schema } from '../../../model/schema.ts';
+import { createEvents, type Schema } from '../../../model/schema.ts';
 import type { Type } from '../../../model/type.ts';
+import type { Fields } from '../../../model/value.ts';
 import { decodeLossless, encodeLossless } from '../../../text/utf8.ts';
 import type { Item } from '../wire/descriptor.ts';
 import { pigweedOptions } from './options.ts';
@@ -16,6 +17,8 @@ const CONTROL = 0x03;
 const LONGEST_ADDRESS = 10;
 /** Call ids skip 0, and stay within three bytes as those of Pigweed's own clients do. */
 const CALL_IDS = 2 ** 21 - 1;
+const TEXT: Type = { kind: 'string' };
+const EVENTS = createEvents([{ name: 'log', type: { kind: 'struct', fields: [{ name: 'line', type: TEXT }] } }]);
 
 /** pw_rpc. Each packet goes into an HDLC frame of its own, unless the user names another framing. */
 export function pigweedProtocol(schema: Schema, items: ReadonlyMap<Type, Item>, context: LoadContext): StreamProtocol {
@@ -42,8 +45,10 @@ export function pigweedProtocol(schema: Schema, items: ReadonlyMap<Type, Item>, 
     ...bare,
     framing: 'hdlc',
     crc: 'crc32',
+    events: EVENTS,
     encode(message: Message): Uint8Array | undefined {
-      if (message.log !== undefined) return withHeader(LOG_ADDRESS, encodeLossless(message.log));
+      if (message.kind === 'event')
+        return withHeader(LOG_ADDRESS, encodeLossless((message.values as Fields).line as string));
       const packet = packets.encode(message);
       return packet && withHeader(address, packet);
     },
@@ -83,6 +88,11 @@ function readHeader(bytes: Uint8Array, start: number, end: number): { address: n
 
 function readLog(bytes: Uint8Array, start: number, end: number, { spans }: ReadContext): Reading {
   const text = decodeLossless(bytes, start, end);
-  spans?.value('log', start * 8, end * 8, { kind: 'string' }, text);
-  return { status: 'message', message: { kind: 'stream', from: 'device', log: text.replace(/\r?\n$/, '') }, end };
+  spans?.value('log', start * 8, end * 8, TEXT, text);
+  const line = text.replace(/\r?\n$/, '');
+  return {
+    status: 'message',
+    message: { kind: 'event', from: 'device', fn: EVENTS[0], values: { line }, log: line },
+    end,
+  };
 }

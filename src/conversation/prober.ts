@@ -1,9 +1,9 @@
-import { DecodeError } from '../../model/errors.ts';
-import type { Message, Side } from '../../model/message.ts';
-import type { ReadContext, Reading, StreamProtocol } from '../../model/protocol.ts';
-import { Spans } from '../../model/span.ts';
-import type { OpenCalls } from '../../wire/open-calls.ts';
-import type { Annotation, Damage } from './frame.ts';
+import { DecodeError, RpccError } from '../model/errors.ts';
+import type { Message, Side } from '../model/message.ts';
+import type { ReadContext, Reading, StreamProtocol } from '../model/protocol.ts';
+import { Spans } from '../model/span.ts';
+import type { Annotation, Damage } from './finding.ts';
+import type { Ledger } from './ledger.ts';
 
 /** The best reading of one position, and the side that it supposes. */
 export interface Probe {
@@ -13,7 +13,7 @@ export interface Probe {
   readonly alternative: Message | undefined;
 }
 
-/** How the bytes end: more may come, no more will, or they are exactly one packet. */
+/** How the bytes end: more are on their way, no more are for now, or they are exactly one packet. */
 export type Ending = 'open' | 'closed' | 'packet';
 
 function rankOf(reading: Reading, ending: Ending): number {
@@ -33,16 +33,15 @@ function rankOf(reading: Reading, ending: Ending): number {
 /** Reads positions without committing to them, and works out the side where the source does not give it. */
 export class Prober {
   private readonly protocol: StreamProtocol;
-  private readonly calls: OpenCalls;
-  private readonly contexts: Readonly<Record<Side, ReadContext>>;
+  private readonly ledger: Ledger;
+  private readonly client: ReadContext;
+  private readonly device: ReadContext;
 
-  constructor(protocol: StreamProtocol, conversation: OpenCalls) {
+  constructor(protocol: StreamProtocol, conversation: Ledger) {
     this.protocol = protocol;
-    this.calls = conversation;
-    this.contexts = {
-      client: { from: 'client', conversation, terse: true },
-      device: { from: 'device', conversation, terse: true },
-    };
+    this.ledger = conversation;
+    this.client = { from: 'client', conversation, terse: true };
+    this.device = { from: 'device', conversation, terse: true };
   }
 
   probe(bytes: Uint8Array, start: number, end: number, from: Side | undefined, ending: Ending): Probe {
@@ -54,7 +53,7 @@ export class Prober {
       return { reading, from: 'client', alternative: undefined };
     }
     const lead = rankOf(device, ending) - rankOf(client, ending);
-    const isDevice = lead === 0 ? this.isAwaited(device) : lead > 0;
+    const isDevice = lead === 0 ? this.favoursDevice(device, client, start) : lead > 0;
     const other = isDevice ? client : device;
     const reading = isDevice ? device : client;
     const differ =
@@ -62,41 +61,49 @@ export class Prober {
     return { reading, from: isDevice ? 'device' : 'client', alternative: differ ? other.message : undefined };
   }
 
-  /** The spans of a frame, which the conversation must not have noted yet. */
+  /** The spans of a frame, which the ledger must not have noted yet. */
   annotate(bytes: Uint8Array, from: Side, delimited: boolean): Annotation & { readonly reading: Reading } {
     const spans = new Spans();
-    const reading = this.protocol.read(bytes, 0, bytes.length, { from, conversation: this.calls, delimited, spans });
+    const reading = this.protocol.read(bytes, 0, bytes.length, { from, conversation: this.ledger, delimited, spans });
     return { bytes: spans.unescaped ?? bytes, spans: spans.list, reading };
   }
 
   /** What is wrong with bytes that start like a frame. Undefined if, taken alone, they do not. */
-  diagnose(frame: Uint8Array, from: Side, delimited: boolean): Damage | undefined {
+  diagnose(frame: Uint8Array, from: Side, extent: Damage['extent'], delimited = false): Damage | undefined {
     const { bytes, spans, reading } = this.annotate(frame, from, delimited);
     if (reading.status === 'noise') return undefined;
     if (reading.status === 'message') {
       const error = new DecodeError('expected the end of the packet, got more bytes', reading.end * 8);
-      return { bytes, spans, error, from, fn: reading.message.fn };
+      return { bytes, spans, error, from, extent, fn: reading.message.fn, id: reading.message.id };
     }
     const cut = new DecodeError('expected the rest of the frame, got the end', frame.length * 8, { incomplete: true });
-    return { bytes, spans, error: reading.error ?? cut, from, fn: reading.fn };
+    const id = reading.status === 'damaged' ? reading.id : undefined;
+    return { bytes, spans, error: reading.error ?? cut, from, extent, fn: reading.fn, id };
   }
 
   private read(bytes: Uint8Array, start: number, end: number, from: Side, ending: Ending): Reading {
-    const context = from === 'client' ? this.contexts.client : this.contexts.device;
-    const reading = this.protocol.read(
-      bytes,
-      start,
-      end,
-      ending === 'packet' ? { ...context, delimited: true } : context,
-    );
+    const context = from === 'client' ? this.client : this.device;
+    if (ending === 'packet') return this.protocol.read(bytes, start, end, { ...context, delimited: true });
+    const reading = this.protocol.read(bytes, start, end, context);
     return reading.status === 'message' && reading.end <= start ? { status: 'noise' } : reading;
   }
 
-  /** Whether the order of the conversation speaks for the device as the sender. */
-  private isAwaited(reading: Reading): boolean {
-    if (reading.status === 'noise') return false;
-    if (reading.status !== 'message') return this.calls.requestOf(reading) !== undefined;
-    const { message } = reading;
-    return message.kind === 'error' || message.log !== undefined || this.calls.requestOf(message) !== undefined;
+  /** Where both sides fit equally, the order of the conversation decides. */
+  private favoursDevice(device: Reading, client: Reading, start: number): boolean {
+    if (device.status === 'noise') return false;
+    if (this.ledger.callOf(device.status === 'message' ? device.message : device, Infinity)) return true;
+    if (device.status !== 'message' || (device.message.kind !== 'error' && device.message.kind !== 'event'))
+      return false;
+    // These need no request. But where unknown fields are skipped, a request passes for an event that says nothing.
+    return this.explainsAll(device, start) || !this.explainsAll(client, start);
+  }
+
+  private explainsAll(reading: Reading, start: number): boolean {
+    try {
+      return reading.status === 'message' && this.protocol.encode(reading.message)?.length === reading.end - start;
+    } catch (error) {
+      if (error instanceof RpccError) return false;
+      throw error;
+    }
   }
 }

@@ -1,6 +1,6 @@
-import type { Side } from '../model/message.ts';
+import type { Side } from './message.ts';
 
-/** Bytes as a dump, a capture or a tap gives them, with whatever it knows about them. */
+/** Bytes as a link, a dump or a capture gives them, with whatever it knows about them. */
 export interface Chunk {
   readonly bytes: Uint8Array;
   readonly from?: Side | undefined;
@@ -17,4 +17,17 @@ export function* slicesOf(chunk: Chunk, size: number): Iterable<Chunk> {
   const { bytes, packet } = chunk;
   if (packet || bytes.length <= size) return yield chunk;
   for (let at = 0; at < bytes.length; at += size) yield { ...chunk, bytes: bytes.subarray(at, at + size) };
+}
+
+const seconds = ([whole, nanos]: [number, number]): number => whole + nanos / 1e9;
+const CLOCK_ORIGIN = Date.now() / 1000 - seconds(process.hrtime());
+
+/** The present as a chunk's time, to the microsecond that a recording keeps. It never goes back. */
+export function now(): number {
+  return Math.round((CLOCK_ORIGIN + seconds(process.hrtime())) * 1e6) / 1e6;
+}
+
+/** In whole milliseconds, so that a time read back from a recording compares as the live one did. 0 if one is unknown. */
+export function elapsed(since: number | undefined, until: number | undefined): number {
+  return since === undefined || until === undefined ? 0 : Math.round((until - since) * 1000);
 }

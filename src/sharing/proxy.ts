@@ -1,13 +1,15 @@
 import { once } from 'node:events';
-import type { Dialer, Link, Listener } from '../../model/link.ts';
-import { messageOf } from '../../text/wording.ts';
-import { closeSoon, keepOpen, type Port } from './keep-open.ts';
-import { SharedLine } from './shared-line.ts';
-import { type Watcher, watch } from './watcher.ts';
+import { closeSoon, keepOpen, type Port } from '../capture/live/keep-open.ts';
+import { type Watcher, watch } from '../capture/live/watcher.ts';
+import type { Dialer, Link, Listener } from '../model/link.ts';
+import type { Protocol } from '../model/protocol.ts';
+import { messageOf } from '../text/wording.ts';
+import { SharedLink } from './shared-link.ts';
 
 interface ProxyOptions {
   readonly device: Port;
-  /** Each client gets a connection of its own to the device. Otherwise all share one line, which stays open. */
+  readonly protocol: Protocol;
+  /** Each client gets a connection of its own to the device. Otherwise all share one link, which stays open. */
   readonly connectsPerClient: boolean;
   listen(onLink: (client: Link) => void): Promise<Listener>;
   /** Clients can now connect to this URL. */
@@ -66,25 +68,25 @@ async function serveEachClient(options: ProxyOptions, watcher: Watcher, signal: 
   await Promise.all(relays);
 }
 
-async function serveOneLine(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
-  const line = new SharedLine(watcher);
+async function serveOneLink(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
+  const shared = new SharedLink(options.protocol, watcher);
   const first = await options.device.dial(signal);
   const listener = await options
-    .listen((client) => line.add(client))
+    .listen((client) => shared.add(client))
     .catch(async (error: unknown) => {
       await closeSoon(first);
       throw error;
     });
   options.ready(listener.url);
   try {
-    await keepOpen(options.device, first, line, watcher, signal);
+    await keepOpen(options.device, first, shared, watcher, signal);
   } finally {
-    await line.close();
+    await shared.close();
     await listener.close();
   }
 }
 
 /** Sits between clients and a device until `signal` fires. Bytes are passed on before they are reported. */
 export function runProxy(options: ProxyOptions, watcher: Watcher, signal: AbortSignal): Promise<void> {
-  return (options.connectsPerClient ? serveEachClient : serveOneLine)(options, watcher, signal);
+  return (options.connectsPerClient ? serveEachClient : serveOneLink)(options, watcher, signal);
 }

@@ -1,7 +1,7 @@
-import type { Side } from '../../model/message.ts';
-import { ByteQueue } from '../../wire/byte-queue.ts';
-import type { Chunk } from '../chunk.ts';
-import type { Place } from './frame.ts';
+import { type Chunk, elapsed } from '../model/chunk.ts';
+import type { Side } from '../model/message.ts';
+import { ByteQueue } from '../wire/byte-queue.ts';
+import type { Place } from './ledger.ts';
 
 /** A chunk whose bytes are in the queue. `start` and `end` count the lane's own bytes. */
 interface Mark {
@@ -12,26 +12,33 @@ interface Mark {
   readonly packet: boolean;
 }
 
+/** A silence of so many milliseconds before the byte at this index of `queue.bytes`. */
+interface Gap {
+  readonly at: number;
+  readonly length: number;
+}
+
+/** Shorter silences are no gaps: USB adapters and networks cause them inside any frame. */
+export const SHORTEST_GAP_MS = 30;
 /** Longer junk is given in pieces of about this size. */
 export const LONGEST_JUNK = 4096;
-/** Up to here an unfinished frame is read again for each chunk; a longer one only when it has grown by a quarter. */
-const SHORT_FRAME = 4096;
 
-/** The bytes of one direction that are in no frame yet, and where in the input each came from. */
+/** The bytes of one direction that are in no finding yet, and where in the input and when each came. */
 export class Lane {
   readonly queue = new ByteQueue();
   readonly from: Side | undefined;
-  /** How many bytes at the front have been passed over. They wait for what follows, to share a frame with it. */
+  /** How many bytes at the front have been passed over. They wait for what follows, to share a finding with it. */
   passed = 0;
+  /** When the latest bytes came. */
+  time: number | undefined;
   private readonly connection: number | undefined;
   private marks: Mark[] = [];
   private firstMark = 0;
-  private received = 0;
-  private receivedAtTick = 0;
-  private retryAt = 0;
-  private hasPackets = false;
+  private hasHeard = false;
+  /** Their positions count the lane's own bytes. */
+  private gaps: Gap[] = [];
 
-  constructor({ from, connection }: Chunk) {
+  constructor({ from, connection }: Pick<Chunk, 'from' | 'connection'>) {
     this.from = from;
     this.connection = connection;
   }
@@ -45,36 +52,39 @@ export class Lane {
     return this.queue.length - this.passed;
   }
 
-  /** Whether too little has come since `wait` to try again. */
-  get isWaiting(): boolean {
-    return this.received < this.retryAt;
-  }
-
-  wait(): void {
-    this.retryAt = this.received + (this.unread > SHORT_FRAME ? this.unread >> 2 : 1);
-  }
-
-  wake(): void {
-    this.retryAt = 0;
-  }
-
   /** Whether nothing has come since this was last asked. */
   wasQuiet(): boolean {
-    const isQuiet = this.received === this.receivedAtTick;
-    this.receivedAtTick = this.received;
-    return isQuiet;
+    const { hasHeard } = this;
+    this.hasHeard = false;
+    return !hasHeard;
   }
 
-  push({ bytes, time, packet = false }: Chunk, offset: number): void {
-    const start = this.received;
+  /** `leastGap` is what is known of the silence before it, for a source without times. */
+  push({ bytes, time, packet = false }: Chunk, offset: number, leastGap = 0): void {
+    const { queue } = this;
+    const start = queue.origin + queue.end;
     const last = this.marks.at(-1);
-    this.received += bytes.length;
-    this.hasPackets ||= packet;
-    this.queue.push(bytes);
+    const gap = time === undefined ? leastGap : elapsed(this.time, time);
+    while (this.gaps[0] && this.gaps[0].at <= queue.position) this.gaps.shift();
+    if (gap >= SHORTEST_GAP_MS && queue.length > 0) this.gaps.push({ at: start, length: gap });
+    this.time = time;
+    this.hasHeard = true;
+    queue.push(bytes);
     const continues =
       last && !packet && !last.packet && last.time === time && last.offset + start - last.start === offset;
-    if (continues) last.end = this.received;
-    else this.marks.push({ start, end: this.received, offset, time, packet });
+    if (continues) last.end += bytes.length;
+    else this.marks.push({ start, end: start + bytes.length, offset, time, packet });
+  }
+
+  /** The gaps of at least this length after `queue.bytes[start]` and before `queue.bytes[end - 1]`. */
+  gapsIn(start: number, end: number, shortest = SHORTEST_GAP_MS): readonly Gap[] {
+    if (this.gaps.length === 0) return this.gaps;
+    const found: Gap[] = [];
+    for (const { at: position, length } of this.gaps) {
+      const at = position - this.queue.origin;
+      if (at > start && at < end && length >= shortest) found.push({ at, length });
+    }
+    return found;
   }
 
   /** Where `queue.bytes[index]` stands in the input. */
@@ -85,7 +95,6 @@ export class Lane {
 
   /** The index at which the packet ends that starts at `index`, if one does. */
   packetEnd(index: number): number | undefined {
-    if (!this.hasPackets) return undefined;
     const { packet, start, end } = this.markOf(index);
     return packet && start === this.queue.origin + index ? end - this.queue.origin : undefined;
   }
@@ -93,7 +102,7 @@ export class Lane {
   /** Removes bytes from the front, and says where they were. */
   take(length: number): Place {
     const { queue, from, connection } = this;
-    const mark = this.markOf(queue.start);
+    const mark = length > 0 ? this.markOf(queue.start) : (this.marks.at(-1) as Mark);
     const { position } = queue;
     queue.start += length;
     this.passed = Math.max(0, this.passed - length);

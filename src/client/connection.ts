@@ -3,7 +3,7 @@ import type { Dialer, Link } from '../model/link.ts';
 import { messageOf } from '../text/wording.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
 
-export interface LineListener {
+export interface ConnectionListener {
   data(chunk: Uint8Array): void;
   /** The far end went, or the link failed. */
   lost(error: RpccError): void;
@@ -12,42 +12,41 @@ export interface LineListener {
 /** How long a link still gets to close in good order once the user has interrupted. */
 const LAST_WAIT_MS = 500;
 
-/** A link that is opened on demand, and again after it was lost. It outlives a change of schema. */
-export class Line {
+export interface Endpoint {
   /** For messages: the path or URL, without credentials. */
   readonly name: string;
-  listener: LineListener | undefined;
+  readonly dial: Dialer;
+  /** The part of dialling that the user asked for, and that no time-out counts. */
+  readonly settle?: number;
+  /** It is a serial port, behind which the device goes on from one run to the next. */
+  readonly isPort?: boolean;
+  /** The device waits while nothing is read, so that no bytes are lost. */
+  readonly holdsSender?: boolean;
+}
+
+/** A client's link, opened on demand and again after it was lost. It outlives a change of schema. */
+export class Connection {
+  readonly endpoint: Endpoint;
+  listener: ConnectionListener | undefined;
   /** How often it has been opened. */
   openings = 0;
-  private readonly dial: Dialer;
-  private readonly settle: number;
-  private link: Link | undefined;
+  /** Set while it is open. */
+  link: Link | undefined;
   private opening: Promise<void> | undefined;
 
-  /** `settle` is the part of dialling that the user asked for, and that no time-out counts. */
-  constructor(name: string, dial: Dialer, settle = 0) {
-    this.name = name;
-    this.dial = dial;
-    this.settle = settle;
-  }
-
-  get isOpen(): boolean {
-    return this.link !== undefined;
-  }
-
-  get packets(): boolean {
-    return this.link?.packets ?? false;
+  constructor(endpoint: Endpoint) {
+    this.endpoint = endpoint;
   }
 
   async open(deadline: Deadline, signal: AbortSignal | undefined): Promise<void> {
     if (this.link) return;
-    deadline.extend(this.settle);
+    deadline.extend(this.endpoint.settle ?? 0);
     const late = (): RpccError =>
-      new RpccError('connection', `cannot connect to ${this.name}: no answer ${deadline.span}`, {
+      new RpccError('connection', `cannot connect to ${this.endpoint.name}: no answer ${deadline.span}`, {
         hint: 'Check the address and that the device is on, or raise --timeout.',
       });
     this.opening ??= deadline
-      .bound(async (bounded) => this.adopt(await this.dial(bounded), bounded), late, signal)
+      .bound(async (bounded) => this.adopt(await this.endpoint.dial(bounded), bounded), late, signal)
       .finally(() => {
         this.opening = undefined;
       });
@@ -64,21 +63,9 @@ export class Line {
     const link = this.opened();
     const written = (): Promise<void> =>
       new Promise((resolve, reject) => link.write(bytes, (error) => (error ? reject(this.loss(error)) : resolve())));
-    const late = (): RpccError =>
-      timeoutError(`${this.name} took no more bytes ${deadline.span}`, 'Check flow control, or raise --timeout.');
+    const hint = 'Check flow control, or raise --timeout.';
+    const late = (): RpccError => timeoutError(`${this.endpoint.name} took no more bytes ${deadline.span}`, hint);
     await deadline.bound(written, late, signal);
-  }
-
-  pause(): void {
-    this.link?.pause();
-  }
-
-  resume(): void {
-    this.link?.resume();
-  }
-
-  otherReaders(): Promise<string | undefined> | undefined {
-    return this.link?.otherReaders?.();
   }
 
   /** Fails if bytes that were accepted could not be sent, unless `interrupt` has fired. */
@@ -116,7 +103,7 @@ export class Line {
   private loss(cause: unknown): RpccError {
     if (cause instanceof RpccError) return cause;
     const reason = cause === undefined ? 'was closed by the device' : `was lost: ${messageOf(cause)}`;
-    return new RpccError('connection', `the connection to ${this.name} ${reason}`, { cause });
+    return new RpccError('connection', `the connection to ${this.endpoint.name} ${reason}`, { cause });
   }
 
   private async adopt(link: Link, signal: AbortSignal): Promise<void> {

@@ -1,4 +1,6 @@
-const NEWLINE = 0x0a;
+import { asBuffer } from './hex.ts';
+
+export const NEWLINE = 0x0a;
 const ESCAPE = 0x1b;
 /** Fewer printable bytes than this happen too often inside frames. */
 const SHORTEST_LINE = 3;
@@ -32,4 +34,15 @@ export function lineEnds(bytes: Uint8Array, start: number, end: number): number[
   const ends: number[] = [];
   for (let at = start + SHORTEST_LINE - 1; at < last; at++) if (bytes[at] === NEWLINE) ends.push(at + 1);
   return ends;
+}
+
+/** Whether bytes read as something that a device printed, in any code page. `amidNoise` asks for whole words. */
+export function looksLikeText(bytes: Uint8Array, start: number, end: number, amidNoise = false): boolean {
+  let unprintable = 0;
+  for (let at = endOfText(bytes, start, end); at < end; at = endOfText(bytes, at + 1, end)) unprintable++;
+  const share = 1 - unprintable / (end - start);
+  const text = asBuffer(bytes).toString('latin1', start, end);
+  // Two in five random bytes are printable, and now and then they make a short word.
+  const hasWords = share >= 1 / 2 ? /[a-z]{4}/i.test(text) : /[a-z]{4}[a-z\d .:]{4}/i.test(text);
+  return hasWords || (!amidNoise && share >= 3 / 4 && (text.length >= SHORTEST_LINE || text === '\r\n'));
 }

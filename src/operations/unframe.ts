@@ -1,12 +1,12 @@
-import type { Chunk } from '../../capture/chunk.ts';
-import { framingOptions } from '../../framing/options.ts';
-import { withFraming } from '../../framing/with-framing.ts';
-import { DecodeError } from '../../model/errors.ts';
-import { limitOptions } from '../../model/limits.ts';
-import type { Settings } from '../../model/options.ts';
-import type { StreamProtocol } from '../../model/protocol.ts';
-import { ByteQueue } from '../../wire/byte-queue.ts';
-import { OpenCalls } from '../../wire/open-calls.ts';
+import { framingOptions } from '../framing/options.ts';
+import { withFraming } from '../framing/with-framing.ts';
+import type { Chunk } from '../model/chunk.ts';
+import { DecodeError } from '../model/errors.ts';
+import { limitOptions } from '../model/limits.ts';
+import { NOTHING_SAID } from '../model/message.ts';
+import type { Settings } from '../model/options.ts';
+import type { StreamProtocol } from '../model/protocol.ts';
+import { ByteQueue } from '../wire/byte-queue.ts';
 
 /** Its messages are whatever a frame holds. */
 const CONTENTS: StreamProtocol = {
@@ -25,7 +25,7 @@ const CONTENTS: StreamProtocol = {
 /** The content of each frame of the input. Throws at the first bytes that are no frame. */
 export async function* unframe(chunks: AsyncIterable<Chunk>, settings: Settings): AsyncGenerator<Uint8Array> {
   const framed = withFraming(CONTENTS, settings.read(framingOptions), settings.read(limitOptions));
-  const context = { from: 'device', conversation: new OpenCalls() } as const;
+  const context = { from: 'device', conversation: NOTHING_SAID } as const;
   const queue = new ByteQueue();
   for await (const chunk of chunks) {
     queue.push(chunk.bytes);

@@ -1,18 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Chunk } from '../../capture/chunk.ts';
-import { createDissector } from '../../capture/dissect/dissector.ts';
-import type { Frame } from '../../capture/dissect/frame.ts';
-import { DIALECTS } from '../../dialects/table.ts';
-import { CRC_NAMES } from '../../framing/crc.ts';
-import { FRAMING_NAMES } from '../../framing/options.ts';
-import { RpccError } from '../../model/errors.ts';
-import { type Limits, limitOptions } from '../../model/limits.ts';
-import type { Protocol } from '../../model/protocol.ts';
-import { chooseWire } from '../../project/choose-protocol.ts';
-import { schemaOrigin } from '../../project/load-contract.ts';
-import { Project } from '../../project/project.ts';
-import { listOf } from '../../text/wording.ts';
-import type { Invocation } from '../command.ts';
+import { createDissector } from '../capture/dissect/dissector.ts';
+import type { Finding } from '../conversation/finding.ts';
+import { DIALECTS } from '../dialects/table.ts';
+import { CRC_NAMES } from '../framing/crc.ts';
+import { FRAMING_NAMES } from '../framing/options.ts';
+import type { Chunk } from '../model/chunk.ts';
+import { RpccError } from '../model/errors.ts';
+import { type Limits, limitOptions } from '../model/limits.ts';
+import type { Protocol } from '../model/protocol.ts';
+import { chooseProtocol } from '../project/choose-protocol.ts';
+import { schemaOrigin } from '../project/load-contract.ts';
+import { Project } from '../project/project.ts';
+import { listOf } from '../text/wording.ts';
+import type { Context } from './context.ts';
 
 /** The share of a sample's junk that another choice has to decode. A sample may be cut at both ends. */
 const GOOD_FIT = 0.8;
@@ -32,8 +32,8 @@ interface Fit {
 async function fitOf(protocol: Protocol, sample: readonly Chunk[], limits: Limits): Promise<Fit> {
   const bytes = { decoded: 0, recognised: 0, all: 0 };
   const dissector = await createDissector(protocol, limits, {
-    annotate: false,
-    emit(frame: Frame): void {
+    annotate: () => false,
+    emit(frame: Finding): void {
       const { length } = frame.place;
       bytes.all += length;
       if (frame.message) bytes.decoded += length;
@@ -54,10 +54,10 @@ const flagsOf = (choice: Choice): string =>
 export async function adviseOn(
   sample: readonly Chunk[],
   current: Protocol,
-  invocation: Invocation,
+  context: Context,
 ): Promise<string | undefined> {
-  const contract = await invocation.project.contract();
-  const limits = invocation.settings.read(limitOptions);
+  const contract = await context.project.contract();
+  const limits = context.settings.read(limitOptions);
   const { decoded: already } = await fitOf(current, sample, limits);
   if (already === 1) return undefined;
   const least = already + (1 - already) * GOOD_FIT;
@@ -65,10 +65,10 @@ export async function adviseOn(
   async function fitWith(choice: Choice): Promise<Fit> {
     // A proxy has bytes to pass on meanwhile.
     await nextTurn();
-    const settings = invocation.settings.with(new Map(Object.entries(choice).map(([name, value]) => [name, [value]])));
+    const settings = context.settings.with(new Map(Object.entries(choice).map(([name, value]) => [name, [value]])));
     try {
       const loaded = choice.protocol ? await new Project(settings, () => {}).contract() : contract;
-      return await fitOf((await chooseWire(loaded, settings, undefined)).protocol, sample, limits);
+      return await fitOf(await chooseProtocol(loaded, settings, undefined), sample, limits);
     } catch (error) {
       if (error instanceof RpccError) return { decoded: 0, recognised: 0 };
       throw error;
@@ -94,7 +94,7 @@ export async function adviseOn(
   }
 
   // Loading again must not mean asking the device again.
-  const dialect = schemaOrigin(invocation.settings) === 'file' ? contract.schema.dialect : undefined;
+  const dialect = schemaOrigin(context.settings) === 'file' ? contract.schema.dialect : undefined;
   const protocols = DIALECTS.find(({ name }) => name === dialect)?.protocols ?? [];
   const otherProtocol = await bestOf(protocols.map((protocol) => ({ protocol })));
   return otherProtocol ?? (current.kind === 'http' ? BODY_HINT : bestOf(await framings()));

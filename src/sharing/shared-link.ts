@@ -1,14 +1,23 @@
-import type { Link } from '../../model/link.ts';
-import { closeSoon, type PortUser } from './keep-open.ts';
-import { type Watcher, watch } from './watcher.ts';
+import { closeSoon, type PortUser } from '../capture/live/keep-open.ts';
+import { type Watcher, watch } from '../capture/live/watcher.ts';
+import type { Link } from '../model/link.ts';
+import type { Protocol } from '../model/protocol.ts';
+import { Arbiter, type Outlets, type Seat } from './arbiter.ts';
 
 /** How long a client that has stopped sending is kept for its answer, and how long one may not read unremarked. */
 const PATIENCE_MS = 2000;
 
-/** One line to a device, which outlives its clients and they it. Every client gets all that the device sends. */
-export class SharedLine implements PortUser {
+/** A client is read no further while so many of its bytes wait for their turn. */
+const MOST_UNSENT = 1024 * 1024;
+
+const isBackedUp = (seat: Seat | undefined): boolean => !!seat?.waiting.length && seat.unsent.length > MOST_UNSENT;
+
+/** One link to a device, which outlives its clients and they it. */
+export class SharedLink implements PortUser {
   private readonly watcher: Watcher;
-  private readonly clients = new Set<Link>();
+  /** HTTP has no frames to keep apart, and comes here only from a single client on a port. */
+  private readonly arbiter: Arbiter | undefined;
+  private readonly clients = new Map<Link, Seat | undefined>();
   /** The links whose buffers are full, each of which holds up the other side. */
   private readonly full = new Set<Link>();
   /** For each client that has stopped sending, the timer that lets it go. */
@@ -17,23 +26,35 @@ export class SharedLine implements PortUser {
   /** What clients send for a device that is missing is lost, as on a real line: later it could do harm. */
   private absence: 'brief' | 'lasting' | 'reported' = 'brief';
 
-  constructor(watcher: Watcher) {
+  constructor(protocol: Protocol, watcher: Watcher) {
+    const outlets: Outlets = {
+      toDevice: (bytes, from) => this.toDevice(bytes, from),
+      toClient: (bytes, to) => this.send(to, bytes),
+      note: (message) => watcher.note(message),
+    };
     this.watcher = watcher;
+    this.arbiter = protocol.kind === 'stream' ? new Arbiter(protocol, outlets) : undefined;
   }
 
   add(client: Link): void {
-    const report = watch(client, this.watcher, 'client');
-    this.clients.add(client);
+    const { arbiter } = this;
+    const seat = arbiter?.seat(client);
+    this.clients.set(client, seat);
     client.read({
       data: (bytes) => {
-        this.toDevice(bytes);
-        report(bytes);
+        if (seat) arbiter?.fromClient(seat, bytes);
+        else this.toDevice(bytes, client);
+        if (isBackedUp(seat)) this.regulate();
       },
-      ended: () => this.leaving.set(client, setTimeout(closeSoon, PATIENCE_MS, client)),
+      ended: () => {
+        this.leaving.set(client, setTimeout(closeSoon, PATIENCE_MS, client));
+        if (seat) arbiter?.leave(seat, 'ended');
+      },
       closed: () => {
         clearTimeout(this.leaving.get(client));
         this.leaving.delete(client);
         this.clients.delete(client);
+        if (seat) arbiter?.leave(seat, 'closed');
         this.release(client);
       },
     });
@@ -46,9 +67,11 @@ export class SharedLine implements PortUser {
     this.absence = 'brief';
     this.regulate();
     return (bytes) => {
-      for (const client of this.clients) this.send(client, bytes);
-      for (const timer of this.leaving.values()) timer.refresh();
+      // A request that these bytes let through comes after them.
       report(bytes);
+      if (this.arbiter) this.arbiter.fromDevice(bytes, device.packets);
+      else for (const client of this.clients.keys()) this.send(client, bytes);
+      for (const timer of this.leaving.values()) timer.refresh();
     };
   }
 
@@ -65,16 +88,18 @@ export class SharedLine implements PortUser {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.clients].map(closeSoon));
+    await Promise.all([...this.clients.keys()].map(closeSoon));
   }
 
-  private toDevice(bytes: Uint8Array): void {
+  private toDevice(bytes: Uint8Array, from: Link): void {
     if (this.device) {
       this.send(this.device, bytes);
     } else if (this.absence !== 'reported') {
       this.absence = 'reported';
       this.watcher.note('what the client sends is not passed on until the device is back');
     }
+    watch(from, this.watcher, 'client')(bytes);
+    this.regulate();
   }
 
   private send(link: Link, bytes: Uint8Array): void {
@@ -97,9 +122,9 @@ export class SharedLine implements PortUser {
 
   private regulate(): void {
     const { device, full } = this;
-    const clients = [...this.clients];
+    const clients = [...this.clients.keys()];
     const clientsWait = device ? full.has(device) : this.absence === 'brief';
-    for (const client of clients) client[clientsWait ? 'pause' : 'resume']();
+    for (const [client, seat] of this.clients) client[clientsWait || isBackedUp(seat) ? 'pause' : 'resume']();
     device?.[clients.some((client) => full.has(client)) ? 'pause' : 'resume']();
   }
 }

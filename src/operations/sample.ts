@@ -1,7 +1,6 @@
-import type { Chunk } from '../../capture/chunk.ts';
-import type { Protocol } from '../../model/protocol.ts';
-import type { Invocation } from '../command.ts';
-import type { FramePrinter } from './printer.ts';
+import type { Chunk } from '../model/chunk.ts';
+import type { Protocol } from '../model/protocol.ts';
+import type { Audience, Context } from './context.ts';
 
 const SAMPLE_BYTES = 2048;
 /** A smaller share than this is taken for noise on the line. */
@@ -18,12 +17,8 @@ export class Sample {
     this.room -= chunk.bytes.length;
   }
 
-  async advice(
-    protocol: Protocol,
-    { bytes, junkBytes }: FramePrinter,
-    invocation: Invocation,
-  ): Promise<string | undefined> {
+  async advice(protocol: Protocol, { bytes, junkBytes }: Audience, context: Context): Promise<string | undefined> {
     if (junkBytes < bytes * SUSPICIOUS_JUNK) return undefined;
-    return (await import('./advice.ts')).adviseOn(this.chunks, protocol, invocation);
+    return (await import('./advice.ts')).adviseOn(this.chunks, protocol, context);
   }
 }
