@@ -1,7 +1,7 @@
-import { textOf } from '../capture/report/facts.ts';
 import type { Finding } from '../conversation/finding.ts';
 import { asListed } from '../model/message.ts';
 import { functionLabel } from '../model/schema.ts';
+import { textOf } from '../text/device-text.ts';
 import type { Frame, LiveFrame } from './types.ts';
 
 export function frameOf({ place: { offset, length }, message }: Finding): Frame {

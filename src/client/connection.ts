@@ -40,13 +40,13 @@ export class Connection {
 
   async open(deadline: Deadline, signal: AbortSignal | undefined): Promise<void> {
     if (this.link) return;
-    deadline.extend(this.endpoint.settle ?? 0);
+    const { name, dial, settle = 0 } = this.endpoint;
+    deadline.extend(settle);
+    const hint = 'Check the address and that the device is on, or raise --timeout.';
     const late = (): RpccError =>
-      new RpccError('connection', `cannot connect to ${this.endpoint.name}: no answer ${deadline.span}`, {
-        hint: 'Check the address and that the device is on, or raise --timeout.',
-      });
+      new RpccError('connection', `cannot connect to ${name}: no answer ${deadline.span}`, { hint });
     this.opening ??= deadline
-      .bound(async (bounded) => this.adopt(await this.endpoint.dial(bounded), bounded), late, signal)
+      .bound(async (bounded) => this.adopt(await dial(bounded), bounded), late, signal)
       .finally(() => {
         this.opening = undefined;
       });
@@ -74,18 +74,10 @@ export class Connection {
     this.link = undefined;
     if (!link) return;
     const hurry = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
-    const hurrySoon = (): void => {
-      timer = setTimeout(() => hurry.abort(), LAST_WAIT_MS);
-    };
+    const hurrySoon = (): unknown => setTimeout(() => hurry.abort(), LAST_WAIT_MS).unref();
     if (interrupt?.aborted) hurrySoon();
     interrupt?.addEventListener('abort', hurrySoon);
-    try {
-      await link.close(hurry.signal);
-    } finally {
-      clearTimeout(timer);
-      interrupt?.removeEventListener('abort', hurrySoon);
-    }
+    await link.close(hurry.signal).finally(() => interrupt?.removeEventListener('abort', hurrySoon));
   }
 
   /** Closes at once, whatever is unsent. */

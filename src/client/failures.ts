@@ -3,17 +3,13 @@ import { RpccError } from '../model/errors.ts';
 import type { Message } from '../model/message.ts';
 import type { StreamProtocol } from '../model/protocol.ts';
 import { functionLabel } from '../model/schema.ts';
-import { toSpacedHex } from '../text/hex.ts';
+import { showBytes } from '../text/hex.ts';
 import { count } from '../text/wording.ts';
 import type { Endpoint } from './connection.ts';
 import { type Deadline, timeoutError } from './deadline.ts';
+import type { SwitchboardOptions } from './switchboard.ts';
 
 const MOST_BYTES_SHOWN = 512;
-
-/** One line of hex, cut if it is long. */
-export function showBytes(bytes: Uint8Array, most = 64): string {
-  return toSpacedHex(bytes.subarray(0, most)) + (bytes.length > most ? ' …' : '');
-}
 
 const sentences = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join('\n');
 
@@ -32,46 +28,42 @@ export interface Heard {
   /** The first of the bytes that were neither a message nor text, and how many there were. */
   readonly bytes: Uint8Array;
   readonly total: number;
+  /** The device has printed text meanwhile; it has answered before on this connection. */
   readonly hasText: boolean;
+  readonly hasAnswered: boolean;
 }
 
-interface Silence extends Heard {
+interface Silence extends Heard, SwitchboardOptions {
   readonly request: Message | undefined;
   readonly deadline: Deadline;
-  readonly protocol: StreamProtocol;
   readonly endpoint: Endpoint;
-  readonly echo: boolean;
-  /** The device has answered before on this connection. */
-  readonly hasAnswered: boolean;
-  /** A sentence on the other programs that read the port. */
-  readonly others: string | undefined;
 }
 
 function causesOf({ request, total, hasText, hasAnswered }: Silence): string {
-  if (total > 0) {
-    return 'Likely causes: a wrong --baud, bytes lost on the line, a device that reset, or a schema that is not its own.';
-  }
+  const slow = 'If the function is slow, raise --timeout.';
+  if (total > 0)
+    return 'Likely causes: a wrong --baud, lost bytes, a device that reset, or a schema that is not its own.';
   if (request?.fn?.deviceStreams) return 'If its messages are rare, raise --timeout; --timeout 0 waits for ever.';
-  if (hasText)
-    return 'The device printed text, so it runs and the speed is right. If the function is slow, raise --timeout.';
-  return hasAnswered
-    ? 'The device answered before, so it may have hung or reset. If the function is slow, raise --timeout.'
-    : 'Check that the device runs and that --url and --baud are right, or raise --timeout.';
+  if (hasText) return `The device printed text, so it runs and the speed is right. ${slow}`;
+  if (hasAnswered) return `The device answered before, so it may have hung or reset. ${slow}`;
+  return 'Check that the device runs and that --url and --baud are right, or raise --timeout.';
 }
 
-export function silenceError(silence: Silence): RpccError {
-  const { request, deadline, protocol, endpoint, bytes, total, echo, hasAnswered, others } = silence;
+/** `others` is a sentence on the other programs that read the port. */
+export function silenceError(silence: Silence, others: string | undefined): RpccError {
+  const { request, deadline, protocol, endpoint, bytes, total, echo, hasAnswered } = silence;
   const mayHaveReset = !hasAnswered && endpoint.isPort && !endpoint.settle;
+  const hint = sentences(
+    others,
+    causesOf(silence),
+    mayHaveReset && 'If the board resets when the port opens, as an Arduino does, give it time with --settle 2s.',
+    echo && 'If the line does not echo, leave out --echo.',
+    !hasAnswered && protocol.hints?.timeout,
+    !hasAnswered && request?.fn?.builtIn && 'To send nothing but your call, pass --no-version-check.',
+  );
   return timeoutError(
-    `no ${total > 0 ? 'whole ' : ''}${answerTo(request)} ${deadline.span}${whatCame(bytes, total)}`,
-    sentences(
-      others,
-      causesOf(silence),
-      mayHaveReset && 'If the board resets when the port opens, as an Arduino does, give it time with --settle 2s.',
-      echo && 'If the line does not echo, leave out --echo.',
-      !hasAnswered && protocol.hints?.timeout,
-      !hasAnswered && request?.fn?.builtIn && 'To send nothing but your call, pass --no-version-check.',
-    ),
+    `no ${total ? 'whole ' : ''}${answerTo(request)} ${deadline.span}${whatCame(bytes, total)}`,
+    hint,
   );
 }
 

@@ -20,9 +20,9 @@ export class Inbox {
   damaged: Stray | undefined;
   /** How many messages found no room, and have not been reported. */
   lost = 0;
-  /** How long its first message took. */
+  /** How long the first of what came for its call took, when the latest came, and when it was closed. */
   latency: number | undefined;
-  /** When it was closed, or last got something after that. */
+  heardAt = 0;
   closedAt: number | undefined;
   /** Set once the device has asked for no more of a client stream. */
   isRefused = false;

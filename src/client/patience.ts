@@ -8,7 +8,6 @@ import type { Inbox } from './inbox.ts';
 export const GRACE_MS = 5000;
 /** A stopped stream counts as over after this much silence, or twice as long as its first message took. */
 const STREAM_QUIET_MS = 300;
-const MOST_LAG_MS = 5000;
 
 /** How long the client waits for what the ledger says may still come. Times are those of `Date.now`. */
 export class Patience {
@@ -29,36 +28,32 @@ export class Patience {
   }
 
   heard({ call, verdict }: Finding): void {
-    const inbox = call?.owner as Inbox | undefined;
-    if (call?.request.fn?.deviceStreams && inbox) inbox.closedAt &&= Date.now();
+    if (call?.owner) (call.owner as Inbox).heardAt = Date.now();
     if (!call || call.request.fn?.deviceStreams) return;
     if (verdict === 'answer') this.answeredUpTo = call.place.offset;
     this.lag = verdict === 'answer' && !call.doubt ? 0 : Math.max(this.lag, Date.now() - this.busySince);
     this.repliedAt = this.busySince = Date.now();
   }
 
-  /** Half a frame that has stalled is in no finding yet, but shows as well as a reply that the device is at work. */
-  heardHalf({ isPaused, lane }: FrameFinder): void {
-    if (isPaused && lane.unread > 0) this.repliedAt = Math.max(this.repliedAt, Date.now() - elapsed(lane.time, now()));
-  }
-
   /** Until when a doubtful reply may give way. After a rival's, the device may only now begin on this call. */
-  forBetter({ call, timeout }: Inbox): number {
-    return this.repliedAt + (call?.doubt === 'rival' || call?.rivals ? timeout || GRACE_MS : PAUSE_MS);
+  forBetter({ call, timeout, heardAt }: Inbox): number {
+    if (call?.doubt !== 'rival' && !call?.rivals) return heardAt + PAUSE_MS;
+    return (call.request.id === undefined ? this.repliedAt : heardAt) + (timeout || GRACE_MS);
   }
 
   /** Until when a request that could be mistaken for this owed call waits. */
-  forOwed({ owner, request, doubt, place }: Call): number {
-    const { timeout, closedAt = 0, latency = Infinity } = owner as Inbox;
+  forOwed({ owner, request, doubt, place }: Call, finder: FrameFinder | undefined): number {
+    const { timeout, heardAt, closedAt = 0, latency = Infinity } = owner as Inbox;
     const grace = timeout || GRACE_MS;
     const quiet = Math.max(STREAM_QUIET_MS, Math.min(grace, 2 * latency));
-    if (request.fn?.deviceStreams) return Math.max(closedAt, this.repliedAt) + quiet;
-    // The ledger will count what is missing as lost, with no warning. So allow for a device that is always this slow.
-    if (doubt === 'rival')
-      return this.repliedAt + Math.max(2 * grace, Math.min(1.5 * this.lag, 4 * grace + MOST_LAG_MS));
-    // Any sooner, and a recording would show the request as one of a pipeline.
-    const overtaken =
-      Date.now() + Math.max(OVERTAKEN_AFTER_MS, 2 * Math.min(grace, GRACE_MS)) - elapsed(place.time, now());
-    return Math.max(closedAt + Math.min(grace, GRACE_MS), overtaken);
+    if (request.fn?.deviceStreams) return Math.max(closedAt, heardAt, this.repliedAt) + quiet;
+    // Sooner than a second, a recording would show the request as one of a pipeline.
+    const due = Math.max(OVERTAKEN_AFTER_MS, 2 * Math.min(grace, GRACE_MS)) - elapsed(place.time, now());
+    if (doubt !== 'rival') return Math.max(closedAt + Math.min(grace, GRACE_MS), Date.now() + due);
+    // What is missing will count as lost, with no warning, so allow for a device that is always this slow.
+    const patience = Math.max(2 * grace, Math.min(1.5 * this.lag, 4 * grace + GRACE_MS));
+    // Half a frame is in no finding yet, but shows as well as a reply that the device is at work.
+    const halfAt = finder?.isPaused && finder.lane.unread ? Date.now() - elapsed(finder.lane.time, now()) : 0;
+    return Math.max(this.repliedAt, Math.min(halfAt, this.repliedAt + 2 * patience)) + patience;
   }
 }

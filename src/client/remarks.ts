@@ -3,9 +3,10 @@ import type { ClientObserver } from '../model/client.ts';
 import type { Message } from '../model/message.ts';
 import { functionLabel } from '../model/schema.ts';
 import { endOfText } from '../text/device-text.ts';
+import { showBytes } from '../text/hex.ts';
 import { decodeLossless } from '../text/utf8.ts';
 import { count } from '../text/wording.ts';
-import { type Heard, showBytes } from './failures.ts';
+import type { Heard } from './failures.ts';
 import type { Inbox } from './inbox.ts';
 
 const MOST_BYTES_KEPT = 1024;
@@ -19,6 +20,7 @@ const labelOf = (request: Message | undefined): string => (request?.fn ? functio
 export class Remarks {
   /** Junk and damage go unreported. */
   isMuted = false;
+  hasAnswered = false;
   private readonly observer: ClientObserver;
   private junk: Uint8Array[] = [];
   private junkLength = 0;
@@ -61,6 +63,7 @@ export class Remarks {
     else if (candidate) this.passOver(candidate);
     if (caveat === 'silence' && message.kind === 'reply') this.observer.warning?.(MAY_BE_JOINED);
     if (caveat === 'echo' && this.hasEchoed) this.observer.warning?.(MAY_BE_ECHO);
+    this.hasAnswered ||= message.signal === undefined;
     this.forgetHeard();
   }
 
@@ -83,9 +86,10 @@ export class Remarks {
 
   /** What has come since the last request or answer. Text has been shown already, or will be when its line ends. */
   heard(cut: Uint8Array | undefined, pending: Uint8Array): Heard {
-    const isText = this.hasText && endOfText(pending, 0, pending.length) === pending.length;
-    const rest = Buffer.concat([cut ?? new Uint8Array(), isText ? new Uint8Array() : pending]);
-    return { bytes: Buffer.concat([...this.junk, rest]), total: this.junkLength + rest.length, hasText: this.hasText };
+    const { junk, junkLength, hasText, hasAnswered } = this;
+    const isText = hasText && endOfText(pending, 0, pending.length) === pending.length;
+    const rest = Buffer.concat([...(cut ? [cut] : []), ...(isText ? [] : [pending])]);
+    return { bytes: Buffer.concat([...junk, rest]), total: junkLength + rest.length, hasText, hasAnswered };
   }
 
   private late(request: Message | undefined): void {

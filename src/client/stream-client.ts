@@ -35,7 +35,8 @@ interface Outgoing {
   readonly isRaw?: boolean;
 }
 
-type Outgoings = AsyncGenerator<Outgoing, void>;
+type Encoded = Outgoing & { readonly message: Message };
+type Outgoings = AsyncGenerator<Encoded, void>;
 
 interface Terms {
   readonly deadline: Deadline;
@@ -130,9 +131,8 @@ export class StreamClient implements Client {
 
   private async hangUp(interrupt?: AbortSignal): Promise<void> {
     this.board.end(this.closedError('in mid-call'));
-    const close = (each: Connection | undefined): unknown =>
-      this.isOutOfTime ? each?.abandon() : each?.close(interrupt);
-    await Promise.all([close(this.connection), close(this.options.datagrams)]);
+    const both = [this.connection, this.options.datagrams];
+    await Promise.all(both.map((each) => (this.isOutOfTime ? each?.abandon() : each?.close(interrupt))));
   }
 
   private closedError(when: string): RpccError {
@@ -143,14 +143,11 @@ export class StreamClient implements Client {
     return { deadline: new Deadline(timeout), signal };
   }
 
-  private outgoing(message: Message): Outgoing & { readonly message: Message } {
+  private outgoing(message: Message): Encoded {
     return { message, bytes: this.options.protocol.encode(message) };
   }
 
-  private begin(
-    fn: RpcFunction,
-    content: Pick<Message, 'values' | 'signal'>,
-  ): Outgoing & { readonly message: Message } {
+  private begin(fn: RpcFunction, content: Pick<Message, 'values' | 'signal'>): Encoded {
     refuseUnusable(fn);
     return this.outgoing({ kind: 'request', from: 'client', fn, id: this.nextId(), ...content });
   }
@@ -289,12 +286,12 @@ export class StreamClient implements Client {
     yield this.outgoing({ kind: 'request', from: 'client', fn, id, signal: 'end' });
   }
 
-  private async sendAll(inbox: Inbox, first: IteratorResult<Outgoing>, rest: Outgoings, terms: Terms): Promise<void> {
+  private async sendAll(inbox: Inbox, first: IteratorResult<Encoded>, rest: Outgoings, terms: Terms): Promise<void> {
     const fn = inbox.request?.fn as RpcFunction;
     for (let next = first, sent = 0; !next.done && !inbox.closedAt; next = await rest.next(), sent++) {
       const answer = fn.oneWay ? inbox.take() : undefined;
       if (answer) valuesOf(answer);
-      if (inbox.isRefused && next.value.message?.kind === 'stream') {
+      if (inbox.isRefused && next.value.message.kind === 'stream') {
         throw new DeviceError({ name: 'stop', text: `it wants no more of ${functionLabel(fn)} after ${sent} sent` });
       }
       terms.deadline.restart();

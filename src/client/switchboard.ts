@@ -76,10 +76,9 @@ export class Switchboard implements ConnectionListener {
     // A device that is stuck in an earlier call has not read the stop.
     const blocksStop = ({ request, place }: Call): boolean =>
       !request.fn?.deviceStreams && place.offset > this.patience.answeredUpTo;
-    for (const { ledger } = this.follower; !inbox.take(); ) {
-      for (const finder of this.follower.finders) this.patience.heardHalf(finder);
+    for (const { ledger, finders } = this.follower; !inbox.take(); ) {
       const calls = ledger.mistakable(inbox.request ?? {});
-      const until = Math.max(0, ...calls.map((call) => this.patience.forOwed(call)));
+      const until = Math.max(0, ...calls.map((call) => this.patience.forOwed(call, finders[0])));
       const left = Math.min(until, limit) - Date.now();
       if (left <= 0) return !!isStream && calls.length > 0 && (until > limit || ledger.some(blocksStop));
       await inbox.wait(left, signal);
@@ -112,7 +111,7 @@ export class Switchboard implements ConnectionListener {
   end(error: unknown): void {
     this.remarks.isMuted = true;
     this.follower.end();
-    this.remarks.isMuted = false;
+    this.remarks.isMuted = this.remarks.hasAnswered = false;
     for (const inbox of this.inboxes) inbox.fail(error);
     this.inboxes.clear();
     [this.follower, this.patience, this.blocker] = [this.follow(), new Patience(), undefined];
@@ -199,8 +198,6 @@ export class Switchboard implements ConnectionListener {
     if (damaged && damaged.damage?.extent !== 'cut') return damageError(request, damaged);
     const { endpoint, link } = this.connection;
     const heard = this.remarks.heard(damaged?.bytes, this.follower.pending);
-    const others = await link?.otherReaders?.();
-    const hasAnswered = this.patience.answeredUpTo >= 0;
-    return silenceError({ ...this.options, ...heard, request, deadline, hasAnswered, endpoint, others });
+    return silenceError({ ...this.options, ...heard, request, deadline, endpoint }, await link?.otherReaders?.());
   }
 }

@@ -8,14 +8,8 @@ export class Turns {
     const queue = this.queues.get(key);
     if (!queue) return void this.queues.set(key, new Set());
     return new Promise((resolve, reject) => {
-      function leave(): void {
-        queue?.delete(enter);
-        reject(signal?.reason);
-      }
-      function enter(): void {
-        signal?.removeEventListener('abort', leave);
-        resolve();
-      }
+      const leave = (): unknown => queue.delete(enter) && reject(signal?.reason);
+      const enter = (): void => resolve(signal?.removeEventListener('abort', leave));
       queue.add(enter);
       signal?.addEventListener('abort', leave, { once: true });
     });
@@ -24,8 +18,7 @@ export class Turns {
   pass(key: unknown): void {
     const queue = this.queues.get(key);
     const next = queue?.values().next().value;
-    if (next) queue?.delete(next);
+    if (next && queue?.delete(next)) next();
     else this.queues.delete(key);
-    next?.();
   }
 }

@@ -10,17 +10,18 @@
 //    due, unless a sound one inside it is better.
 // 6. Any other byte is passed over. Those bytes are text where a line of them reads as text, and else junk.
 //
-// What makes one reading better than another is guessed, in guesses.ts.
+// A frame inside another is better if it is awaited, follows a gap, or is followed by a frame, text or a pause where
+// the outer one is not. Weighing that is the only guess, and guesses.ts makes it.
 
 import { type Chunk, elapsed } from '../model/chunk.ts';
-import type { Message, Side } from '../model/message.ts';
+import type { Side } from '../model/message.ts';
 import type { Reading, StreamProtocol } from '../model/protocol.ts';
 import { endOfText, looksLikeText, NEWLINE } from '../text/device-text.ts';
 import type { Damage, FindingSink, Stray } from './finding.ts';
 import { type Flow, Guesses, isNamed, MOST_SEARCHED, SILENCE_MS, type Sound } from './guesses.ts';
 import { Lane, LONGEST_JUNK } from './lane.ts';
 import type { Echo, Ledger } from './ledger.ts';
-import { type Ending, type Probe, Prober } from './prober.ts';
+import type { Ending, Probe } from './prober.ts';
 
 export interface FinderOptions extends FindingSink {
   readonly protocol: StreamProtocol;
@@ -38,13 +39,14 @@ export const PAUSE_MS = 150;
 /** Unless live, an unfinished frame that is longer is read again only when it has grown by a quarter. */
 const SHORT_FRAME = 4096;
 
+const mayBeFrame = ({ status }: Reading): boolean => status === 'message' || status === 'incomplete';
+
 export class FrameFinder {
   readonly lane: Lane;
   /** Nothing has come since the last pause. */
   isPaused = false;
   private readonly options: FinderOptions;
   private readonly ledger: Ledger;
-  private readonly prober: Prober;
   private readonly guesses: Guesses;
   /** The position that waits for more bytes, since when, and how many it had. */
   private waiting = { position: -1, time: undefined as number | undefined, unread: 0 };
@@ -55,8 +57,7 @@ export class FrameFinder {
     this.lane = new Lane(source);
     this.options = options;
     this.ledger = ledger;
-    this.prober = new Prober(options.protocol, ledger);
-    this.guesses = new Guesses(this.lane, this.prober, ledger, options.protocol);
+    this.guesses = new Guesses(this.lane, ledger, options.protocol);
   }
 
   /** When `advance` will next have something to do. */
@@ -143,24 +144,19 @@ export class FrameFinder {
     const isDue = passed === 0 && last - start > 1 && last - start <= MOST_SEARCHED;
     // The last letter of a prompt could begin a frame.
     const endsText = flow === 'paused' && passed > 0 && endOfText(queue.bytes, queue.start, queue.end) === queue.end;
-    if (!isNamed(reading) && !isCertain && !isDue && (isDamaged || flow === 'ended' || endsText))
-      return this.pass(start + 1);
+    const isOver = isDamaged || flow === 'ended' || endsText;
+    if (isOver && !isNamed(reading) && !isCertain && !isDue) return this.pass(start + 1);
     const outcome = this.guesses.weighBroken(reading, end);
     if (outcome !== 'stands') return outcome !== 'too early' && this.takeCut(outcome, from);
     return this.takeDamaged(last, from, end > last ? 'cut' : isCertain ? 'sure' : 'whole');
   }
 
   private probe(end: number, ending: Ending): Probe {
-    const { lane } = this;
-    const probe = this.prober.probe(lane.queue.bytes, lane.cursor, end, lane.from, ending);
-    return this.options.refuses ? this.refusal(probe, end) : probe;
-  }
-
-  private refusal(probe: Probe, end: number): Probe {
-    const fits = ({ status }: Reading): boolean => status === 'message' || status === 'incomplete';
-    const reading =
-      !fits(probe.reading) && this.options.protocol.refuseUnknown?.(this.lane.queue.bytes, this.lane.cursor, end);
-    return reading && fits(reading) ? { ...probe, reading } : probe;
+    const { lane, options } = this;
+    const probe = this.guesses.probe(lane.cursor, end, ending);
+    if (!options.refuses || mayBeFrame(probe.reading)) return probe;
+    const reading = options.protocol.refuseUnknown?.(lane.queue.bytes, lane.cursor, end);
+    return reading && mayBeFrame(reading) ? { ...probe, reading } : probe;
   }
 
   /** What was sent with which the unread bytes begin, or of which they are the beginning. */
@@ -179,38 +175,32 @@ export class FrameFinder {
   }
 
   private takeFrame({ reading, from, alternative }: Probe, isPacket: boolean, mayBeEcho: boolean): true {
-    const { lane, options } = this;
+    const { lane, options, guesses } = this;
     const { message, end, more } = reading as Sound;
     if (lane.passed > 0) this.release(lane.passed);
     const { bytes, start } = lane.queue;
-    const annotation = options.annotate()
-      ? this.prober.annotate(bytes.subarray(start, end), from, isPacket)
-      : undefined;
+    const annotation = options.annotate() ? guesses.annotate(bytes.subarray(start, end), from, isPacket) : undefined;
     const isParted = lane.gapsIn(start, end, SILENCE_MS).length > 0 && !options.protocol.crc;
     const caveat = isParted ? 'silence' : mayBeEcho ? 'echo' : undefined;
     const place = lane.take(end - start);
     if (lane.from === 'client') this.ledger.expectEcho(bytes.subarray(start, end), place.offset, options.echo);
     options.emit({ place, message, alternative, annotation, caveat, verdict: NONE, call: NONE, request: NONE });
-    for (let at = 0; more && at < more.length; at++) {
-      options.emit({
-        place: { ...place, offset: place.offset + place.length, length: 0 },
-        message: more[at] as Message,
-      });
-    }
+    const after = more && { ...place, offset: place.offset + place.length, length: 0 };
+    if (more && after) for (const next of more) options.emit({ place: after, message: next });
     return true;
   }
 
   /** Gives up the bytes before `end`: as a frame that was cut, if they still name a function. */
   private takeCut(end: number, from: Side): true {
-    const { cursor, queue } = this.lane;
-    const { reading } = this.prober.probe(queue.bytes, cursor, end, from, 'closed');
+    const { cursor } = this.lane;
+    const { reading } = this.guesses.probe(cursor, end, 'closed', from);
     const namesFunction = (reading.status === 'incomplete' || reading.status === 'damaged') && reading.fn !== undefined;
     return namesFunction && end > cursor + 1 ? this.takeDamaged(end, from, 'cut') : this.pass(end);
   }
 
   private takeDamaged(end: number, from: Side, extent: Damage['extent'], isPacket = false): true {
     const bytes = this.lane.queue.bytes.subarray(this.lane.cursor, end);
-    return this.takeStray(end, undefined, this.prober.diagnose(bytes, from, extent, isPacket));
+    return this.takeStray(end, undefined, this.guesses.diagnose(bytes, from, extent, isPacket));
   }
 
   private takeStray(end: number, kind: Stray['kind'], damage?: Damage): true {

@@ -1,20 +1,19 @@
 import type { Message } from '../model/message.ts';
-import type { Reading, StreamProtocol } from '../model/protocol.ts';
+import type { Reading } from '../model/protocol.ts';
 import { endOfText, looksLikeText, NEWLINE } from '../text/device-text.ts';
 import { type Lane, SHORTEST_GAP_MS } from './lane.ts';
-import type { Ledger } from './ledger.ts';
-import type { Ending, Prober } from './prober.ts';
+import { type Ending, Prober } from './prober.ts';
 
 /** Bytes are coming; they are, but the same start has long blocked them; they have paused; or they have ended. */
 export type Flow = 'running' | 'blocked' | 'paused' | 'ended';
 
 /** Where to read on if the frame at the cursor is given up. */
-export type Outcome = number | 'stands' | 'too early';
+type Outcome = number | 'stands' | 'too early';
 
 /** Undefined until more bytes, or a pause, tell. */
 type Known = boolean | undefined;
 export type Sound = Extract<Reading, { status: 'message' }>;
-export type Broken = Extract<Reading, { status: 'damaged' | 'incomplete' }>;
+type Broken = Extract<Reading, { status: 'damaged' | 'incomplete' }>;
 
 /** No sender stops this long inside a frame, though a network may. */
 export const SILENCE_MS = 500;
@@ -25,32 +24,11 @@ const LONGEST_LINE = 512;
 export const isNamed = ({ fn, id }: Pick<Message, 'fn' | 'id'>): boolean => fn !== undefined || id !== undefined;
 
 /** Weighs the frame at a lane's cursor against any that starts inside it, where no checksum settles the matter. */
-export class Guesses {
+export class Guesses extends Prober {
   flow: Flow = 'running';
-  private readonly lane: Lane;
-  private readonly prober: Prober;
-  private readonly ledger: Ledger;
-  private readonly protocol: StreamProtocol;
-  /** Whether it means anything that bytes read as a message. In some formats, almost all do. */
-  private readonly isTelling: boolean;
-  private readonly shortestGap: number;
-
-  constructor(lane: Lane, prober: Prober, ledger: Ledger, protocol: StreamProtocol) {
-    this.lane = lane;
-    this.prober = prober;
-    this.ledger = ledger;
-    this.protocol = protocol;
-    this.isTelling = Boolean(protocol.crc || protocol.callId || protocol.bareHeader);
-    this.shortestGap = this.isTelling ? SHORTEST_GAP_MS : SILENCE_MS;
-  }
 
   get ending(): Ending {
     return this.flow === 'running' ? 'open' : 'closed';
-  }
-
-  private read(at: number): Reading {
-    const { queue, from } = this.lane;
-    return this.prober.probe(queue.bytes, at, queue.end, from, this.ending).reading;
   }
 
   awaits(sender: Pick<Message, 'fn' | 'id'>, at: number): boolean {
@@ -72,32 +50,32 @@ export class Guesses {
     const mayHide = header > 0 && message.from === 'device' && lane.from !== 'client' && !this.ledger.isEmpty;
     const isUnasked = mayHide && message.kind !== 'event' && !this.awaits(message, start);
     const twin = header > 0 ? this.twinIn(start, end, header) : undefined;
-    const isSuspect = isUnasked || twin !== undefined || lane.gapsIn(start, end, this.shortestGap).length > 0;
+    const isSuspect = isUnasked || twin !== undefined || this.gapsIn(start, end).length > 0;
     return isSuspect ? this.weighSuspect(head, isUnasked, twin) : 'stands';
   }
 
   private weighSuspect({ message, end }: Sound, isUnasked: boolean, twin: number | undefined): Outcome {
     const { lane } = this;
     const { cursor: start, queue } = lane;
-    const gaps = lane.gapsIn(start, end, this.shortestGap);
+    const gaps = this.gapsIn(start, end);
     const endsWell = this.endsWell(end);
     const silence = gaps.find(({ length }) => length >= SILENCE_MS)?.at;
     // A live reply is not kept waiting on a mere chance.
     const isUrgent = end === queue.end && lane.time !== undefined && !isUnasked;
     let isOpen = silence !== undefined && endsWell === undefined;
+    // A device sends no reply unasked, and seldom a message in the middle of a line of text.
+    const isUnlikely = isUnasked && (message.kind === 'reply' || lane.passed > 0);
+    const unlikelyUntil = isUnlikely ? start + (this.protocol.bareHeader ?? 0) : start;
     const followsGaps = new Set(gaps.map(({ at }) => at));
     for (let at = start + 1; at < end; at++) {
       const followsGap = followsGaps.has(at);
       if (!followsGap && at !== twin && !isUnasked) continue;
       const isText = followsGap && this.isTextOver(at, end);
       if (isText) return at;
-      // A device sends no reply unasked, and seldom a message in the middle of a line of text.
-      const isUnlikely =
-        isUnasked && at - start < (this.protocol.bareHeader ?? 0) && (message.kind === 'reply' || lane.passed > 0);
-      const winsTie = at === silence || isUnlikely;
+      const winsTie = at === silence || at < unlikelyUntil;
       isOpen ||= isText === undefined;
       if (endsWell && !winsTie) continue;
-      const other = this.read(at);
+      const other = this.at(at);
       if (other.status === 'incomplete') isOpen ||= this.flow === 'running' && !isUrgent;
       if (other.status !== 'message' || !(followsGap || at === twin || this.awaits(other.message, at))) continue;
       if (at === silence && other.message.id !== undefined && this.awaits(other.message, at)) return at;
@@ -119,7 +97,7 @@ export class Guesses {
     const isUnfinished = head.status === 'incomplete' && flow !== 'ended';
     const isAwaited = isNamed(head) && this.awaits(head, start);
     const limit = Math.min(end, queue.end, start + MOST_SEARCHED);
-    const gaps = lane.gapsIn(start, limit, this.shortestGap);
+    const gaps = this.gapsIn(start, limit);
     const isCertain = head.status === 'damaged' && head.certain === true;
     const endsWell = end <= queue.end ? this.endsWell(end) : flow === 'running' ? undefined : false;
     // That nothing is wrong with it so far counts too, and more so while it grows.
@@ -132,13 +110,13 @@ export class Guesses {
       const mayBeText = isUnfinished ? !isAwaited && gap >= SILENCE_MS : gap > 0 && end > queue.end;
       if (mayBeText && this.isLine(at)) return at;
       if (gap === 0 && (isCertain || (isUnfinished && !this.isTelling))) continue;
-      const other = this.read(at);
+      const other = this.at(at);
       if (other.status === 'incomplete' && flow === 'running') return 'too early';
       if (other.status === 'noise' && other.end && gaps.length === 0) at = Math.max(at, other.end - 1);
       if (other.status !== 'message') continue;
       // A slow reply may hold the likeness of itself.
-      const isOtherAwaited =
-        this.awaits(other.message, at) && !(isUnfinished && isAwaited && other.message.fn === head.fn);
+      const isLikeness = isUnfinished && isAwaited && other.message.fn === head.fn;
+      const isOtherAwaited = !isLikeness && this.awaits(other.message, at);
       // An id or a checksum is all that tells the likeness from a frame, unless headers do.
       if (isUnfinished && gap === 0 && !isOtherAwaited && !protocol.crc && !protocol.bareHeader) continue;
       const lead = 1 + (isOtherAwaited ? 2 : 0) + (gap > 0 ? 2 : 0) + (protocol.crc ? 1 : 0) - points;
@@ -148,16 +126,26 @@ export class Guesses {
     }
     if (end > queue.end) return flow === 'ended' ? 'stands' : 'too early';
     // With no name and no checksum, only its end speaks for it.
-    return isNamed(head) || isCertain || protocol.crc || endsWell
-      ? 'stands'
-      : endsWell === false
-        ? start + 1
-        : 'too early';
+    if (isNamed(head) || isCertain || protocol.crc || endsWell) return 'stands';
+    return endsWell === false ? start + 1 : 'too early';
+  }
+
+  /** Whether it means anything that bytes read as a message. In some formats, almost all do. */
+  private get isTelling(): boolean {
+    return Boolean(this.protocol.bareHeader || this.protocol.crc || this.protocol.callId);
+  }
+
+  private gapsIn(start: number, end: number): ReturnType<Lane['gapsIn']> {
+    return this.lane.gapsIn(start, end, this.isTelling ? SHORTEST_GAP_MS : SILENCE_MS);
+  }
+
+  private at(position: number): Reading {
+    return this.probe(position, this.lane.queue.end, this.ending).reading;
   }
 
   /** The first byte of the next frame is the missing last one of a checksum once in 256 times. */
   private weighChecked(silence: number | undefined): Outcome {
-    const status = silence && this.read(silence).status;
+    const status = silence && this.at(silence).status;
     if (status === 'message') return silence as number;
     return status === 'incomplete' && this.flow === 'running' ? 'too early' : 'stands';
   }
@@ -180,7 +168,7 @@ export class Guesses {
     const isOver = flow === 'paused' || flow === 'ended';
     if (at === lane.queue.end) return isOver || undefined;
     if (lane.gapsIn(at - 1, at + 1).length > 0) return true;
-    const next = this.read(at);
+    const next = this.at(at);
     if (next.status === 'message') return true;
     const isText = this.isLine(at);
     if (isText || (isOver && endOfText(lane.queue.bytes, at, lane.queue.end) === lane.queue.end)) return true;
@@ -193,7 +181,7 @@ export class Guesses {
     const { bytes, end: last } = this.lane.queue;
     const textEnd = endOfText(bytes, at, Math.min(last, end + LONGEST_LINE));
     if (textEnd < end) return false;
-    const next = end < last ? this.read(end).status : 'incomplete';
+    const next = end < last ? this.at(end).status : 'incomplete';
     if (next === 'message') return false;
     if (this.flow === 'running' && (textEnd === last || next === 'incomplete')) return undefined;
     return textEnd > end && looksLikeText(bytes, at, textEnd, true);

@@ -166,9 +166,8 @@ export class Ledger {
   }
 
   private onlyNumbered(fn: Sender['fn'], offset: number): Call | undefined {
-    const [call, other] = [...this.numbered.values()].filter(
-      ({ stop, request }) => !stop && (!fn || request.fn === fn),
-    );
+    const fits = ({ stop, request }: Call): boolean => !stop && (!fn || request.fn === fn);
+    const [call, other] = [...this.numbered.values()].filter(fits);
     return call && !other && call.place.offset <= offset ? call : undefined;
   }
 
@@ -219,9 +218,9 @@ export class Ledger {
     const { barrier } = this.protocol;
     for (const other of this.unnumbered.slice(0, this.unnumbered.indexOf(call))) {
       const isOver = !isStream(other) || (other.stop?.offset ?? Infinity) < call.place.offset;
+      const isEnded = barrier && call.rivals === 0 && (fn === barrier ? isOver : other.request.fn === barrier);
       if (!fn && !isStream(other)) this.overtake(other, call);
-      else if (barrier && call.rivals === 0 && (fn === barrier ? isOver : other.request.fn === barrier))
-        this.remove(other);
+      else if (isEnded) this.remove(other);
     }
   }
 

@@ -3,6 +3,7 @@ import type { Message, Side } from '../model/message.ts';
 import type { ReadContext, Reading, StreamProtocol } from '../model/protocol.ts';
 import { Spans } from '../model/span.ts';
 import type { Annotation, Damage } from './finding.ts';
+import type { Lane } from './lane.ts';
 import type { Ledger } from './ledger.ts';
 
 /** The best reading of one position, and the side that it supposes. */
@@ -10,55 +11,40 @@ export interface Probe {
   readonly reading: Reading;
   readonly from: Side;
   /** The other side's reading, where that is a message too. */
-  readonly alternative: Message | undefined;
+  readonly alternative?: Message | undefined;
 }
 
 /** How the bytes end: more are on their way, no more are for now, or they are exactly one packet. */
 export type Ending = 'open' | 'closed' | 'packet';
 
 function rankOf(reading: Reading, ending: Ending): number {
-  switch (reading.status) {
-    case 'message':
-      return 6;
-    case 'incomplete':
-      // While more may come, nothing is decided, so that the verdict does not depend on where a chunk ends.
-      return (ending === 'open' ? 7 : 2) + (reading.fn ? 2 : 0);
-    case 'damaged':
-      return reading.fn ? 3 : reading.certain ? 2 : 1;
-    case 'noise':
-      return 0;
-  }
+  if (reading.status === 'message' || reading.status === 'noise') return reading.status === 'message' ? 6 : 0;
+  if (reading.status === 'damaged') return reading.fn ? 3 : reading.certain ? 2 : 1;
+  // While more may come, nothing is decided, so that the verdict does not depend on where a chunk ends.
+  return (ending === 'open' ? 7 : 2) + (reading.fn ? 2 : 0);
 }
 
-/** Reads positions without committing to them, and works out the side where the source does not give it. */
+/** Reads a lane's positions without committing to them, and works out the side where the source does not give it. */
 export class Prober {
-  private readonly protocol: StreamProtocol;
-  private readonly ledger: Ledger;
+  readonly lane: Lane;
+  readonly ledger: Ledger;
+  readonly protocol: StreamProtocol;
   private readonly client: ReadContext;
   private readonly device: ReadContext;
 
-  constructor(protocol: StreamProtocol, conversation: Ledger) {
-    this.protocol = protocol;
-    this.ledger = conversation;
+  constructor(lane: Lane, conversation: Ledger, protocol: StreamProtocol) {
+    [this.lane, this.ledger, this.protocol] = [lane, conversation, protocol];
     this.client = { from: 'client', conversation, terse: true };
     this.device = { from: 'device', conversation, terse: true };
   }
 
-  probe(bytes: Uint8Array, start: number, end: number, from: Side | undefined, ending: Ending): Probe {
-    if (from) return { reading: this.read(bytes, start, end, from, ending), from, alternative: undefined };
-    const client = this.read(bytes, start, end, 'client', ending);
-    const device = this.read(bytes, start, end, 'device', ending);
-    if (client.status === 'noise' && device.status === 'noise') {
-      const reading = (client.end ?? start) < (device.end ?? start) ? client : device;
-      return { reading, from: 'client', alternative: undefined };
-    }
-    const lead = rankOf(device, ending) - rankOf(client, ending);
-    const isDevice = lead === 0 ? this.favoursDevice(device, client, start) : lead > 0;
-    const other = isDevice ? client : device;
-    const reading = isDevice ? device : client;
-    const differ =
-      reading.status === 'message' && other.status === 'message' && reading.message.from !== other.message.from;
-    return { reading, from: isDevice ? 'device' : 'client', alternative: differ ? other.message : undefined };
+  probe(start: number, end: number, ending: Ending, from = this.lane.from): Probe {
+    if (from) return { reading: this.read(start, end, from === 'client' ? this.client : this.device, ending), from };
+    const client = this.read(start, end, this.client, ending);
+    const device = this.read(start, end, this.device, ending);
+    if (client.status === 'message' && device.status === 'damaged') return { reading: client, from: 'client' };
+    if (device.status === 'message' && client.status === 'damaged') return { reading: device, from: 'device' };
+    return this.choose(client, device, start, ending);
   }
 
   /** The spans of a frame, which the ledger must not have noted yet. */
@@ -81,21 +67,29 @@ export class Prober {
     return { bytes, spans, error: reading.error ?? cut, from, extent, fn: reading.fn, id };
   }
 
-  private read(bytes: Uint8Array, start: number, end: number, from: Side, ending: Ending): Reading {
-    const context = from === 'client' ? this.client : this.device;
+  private read(start: number, end: number, context: ReadContext, ending: Ending): Reading {
+    const { bytes } = this.lane.queue;
     if (ending === 'packet') return this.protocol.read(bytes, start, end, { ...context, delimited: true });
     const reading = this.protocol.read(bytes, start, end, context);
     return reading.status === 'message' && reading.end <= start ? { status: 'noise' } : reading;
   }
 
-  /** Where both sides fit equally, the order of the conversation decides. */
+  private choose(client: Reading, device: Reading, start: number, ending: Ending): Probe {
+    const lead = rankOf(device, ending) - rankOf(client, ending);
+    const isDevice = lead === 0 ? this.favoursDevice(device, client, start) : lead > 0;
+    const [reading, other] = isDevice ? [device, client] : [client, device];
+    const bothFit = reading.status === 'message' && other.status === 'message';
+    const alternative = bothFit && reading.message.from !== other.message.from ? other.message : undefined;
+    return { reading, from: isDevice ? 'device' : 'client', alternative };
+  }
+
+  /** Where both sides fit equally, the order of the conversation decides. Of noise, the shorter counts. */
   private favoursDevice(device: Reading, client: Reading, start: number): boolean {
-    if (device.status === 'noise') return false;
+    if (device.status === 'noise') return client.status === 'noise' && (device.end ?? start) <= (client.end ?? start);
     if (this.ledger.callOf(device.status === 'message' ? device.message : device, Infinity)) return true;
-    if (device.status !== 'message' || (device.message.kind !== 'error' && device.message.kind !== 'event'))
-      return false;
-    // These need no request. But where unknown fields are skipped, a request passes for an event that says nothing.
-    return this.explainsAll(device, start) || !this.explainsAll(client, start);
+    const needsNoRequest = device.status === 'message' && ['error', 'event'].includes(device.message.kind);
+    // Where unknown fields are skipped, a request passes for an event that says nothing.
+    return needsNoRequest && (this.explainsAll(device, start) || !this.explainsAll(client, start));
   }
 
   private explainsAll(reading: Reading, start: number): boolean {

@@ -29,39 +29,24 @@ export async function listenAsMock(
     const { listenHttp } = await import('../transports/http/listen.ts');
     return listenHttp(url, transport, serveHttp(device, protocol, observer));
   }
-  const options = {
-    device,
-    protocol,
-    warn: context.warn,
-    observer,
-    isShared: !hasConnections(url),
-    noise: noiseOf(context.settings),
-  };
+  const isShared = !hasConnections(url);
+  const options = { device, protocol, warn: context.warn, observer, isShared, noise: noiseOf(context.settings) };
   let servers: LinkServer[] = [];
   let connections = 0;
   function serve(link: Link): void {
-    servers = [
-      ...servers.filter(({ isOpen }) => isOpen),
-      new LinkServer(link, { ...options, connection: connections++ }),
-    ];
+    servers = servers.filter(({ isOpen }) => isOpen);
+    servers.push(new LinkServer(link, { ...options, connection: connections++ }));
   }
+  const broadcast = (event: Message): void => void servers.map((server) => server.send(event));
   const listener = await listen(url, transport, serve);
   const hasDatagrams = allFunctions(context.contract.schema).some((fn) => protocol.isDatagram?.(fn));
-  const listenForDatagrams = (): Promise<Listener> =>
-    listen(url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`), transport, serve);
-  const datagrams = await (hasDatagrams && hasScheme(listener.url, 'tcp') ? listenForDatagrams() : undefined)?.catch(
-    async (error: unknown) => {
-      await listener.close();
-      throw error;
-    },
-  );
-  return {
-    url: listener.url,
-    broadcast(event: Message): void {
-      for (const server of servers) server.send(event);
-    },
-    async close(): Promise<void> {
-      await Promise.all([listener.close(), datagrams?.close()]);
-    },
-  };
+  if (!hasDatagrams || !hasScheme(listener.url, 'tcp')) return { ...listener, broadcast };
+
+  const udpUrl = url.replace(/^tcp(.*?)(:\d*)?\/?$/i, `udp$1:${new URL(listener.url).port}`);
+  const datagrams = await listen(udpUrl, transport, serve).catch(async (error: unknown) => {
+    await listener.close();
+    throw error;
+  });
+  const close = async (): Promise<void> => void (await Promise.all([listener.close(), datagrams.close()]));
+  return { url: listener.url, broadcast, close };
 }

@@ -142,12 +142,7 @@ export class LinkServer {
   /** Reads no more, and closes once the answers that are due have gone. */
   private hangUp(): void {
     this.isListening = false;
-    this.lastReply = this.lastReply.then(() => this.close());
-  }
-
-  private close(): Promise<void> {
-    this.isOpen = false;
-    return this.link.close().catch(() => {});
+    this.lastReply = this.lastReply.then(() => this.link.close().catch(() => {}));
   }
 
   private handle(message: Message): void {
@@ -192,7 +187,7 @@ export class LinkServer {
       else if (message.kind === 'stream') await nextTurn();
     }
     this.running.delete(call);
-    if (this.options.protocol.oneCallPerConnection) await this.close();
+    if (this.options.protocol.oneCallPerConnection) this.hangUp();
   }
 
   private abort(call: RunningCall): void {

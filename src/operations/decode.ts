@@ -54,7 +54,7 @@ async function dissect(
   sample: Sample,
   { signal }: Context,
 ): Promise<void> {
-  // A reader that lags is no silence on the line.
+  // A reader that lags is no silence on the link.
   let isWriting = false;
   const tick = (): void => {
     if (!isWriting && input.isLive) dissector.tick();

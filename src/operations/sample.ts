@@ -3,7 +3,7 @@ import type { Protocol } from '../model/protocol.ts';
 import type { Audience, Context } from './context.ts';
 
 const SAMPLE_BYTES = 2048;
-/** A smaller share than this is taken for noise on the line. */
+/** A smaller share than this is taken for noise. */
 const SUSPICIOUS_JUNK = 0.05;
 
 /** The first bytes of the input, kept to find out what would decode them if little does. */

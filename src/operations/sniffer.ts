@@ -1,5 +1,4 @@
 import type { Port } from '../capture/live/keep-open.ts';
-import { dialSocket, isSocketUrl, listenForSockets } from '../capture/live/sockets.ts';
 import { runTaps, type Tap } from '../capture/live/tap.ts';
 import type { Watcher } from '../capture/live/watcher.ts';
 import { Deadline } from '../client/deadline.ts';
@@ -9,7 +8,10 @@ import type { Dialer } from '../model/link.ts';
 import type { Protocol } from '../model/protocol.ts';
 import { runProxy } from '../sharing/proxy.ts';
 import { formatDuration } from '../text/duration.ts';
+import { addressToDial } from '../transports/address.ts';
+import type { TransportContext } from '../transports/context.ts';
 import { dial, listen } from '../transports/table.ts';
+import * as tcp from '../transports/tcp.ts';
 import { hasConnections, hasScheme, isHttpUrl, isMockUrl, redactUrl } from '../transports/url.ts';
 import type { Context } from './context.ts';
 import { sniffOptions } from './options.ts';
@@ -23,6 +25,14 @@ function withTimeout(dialer: Dialer, url: string, { settings }: Context): Dialer
   const late = (): RpccError =>
     new RpccError('connection', `cannot connect to ${redactUrl(url)}: no answer within ${formatDuration(timeout)}`);
   return (signal) => new Deadline(timeout).bound(dialer, late, signal);
+}
+
+const isSocketUrl = (url: string): boolean => hasScheme(url, 'tcp') || isHttpUrl(url);
+
+function dialSocket(url: string, transport: TransportContext): Dialer {
+  // A bad URL is refused at once, and not when the first client comes.
+  addressToDial(url, transport.defaultPort);
+  return (signal) => tcp.dial(url, transport, signal);
 }
 
 async function portAt(url: string, protocol: Protocol, asSocket: boolean, context: Context): Promise<Port> {
@@ -73,7 +83,7 @@ async function proxySniffer(url: string, listenUrl: string, protocol: Protocol, 
         device,
         protocol,
         connectsPerClient,
-        listen: (onLink) => (isSocketUrl(listenUrl) ? listenForSockets : listen)(listenUrl, transport, onLink),
+        listen: (onLink) => (isSocketUrl(listenUrl) ? tcp.listen : listen)(listenUrl, transport, onLink),
         ready(at: string): void {
           const address = path ? new URL(at).origin + path : at;
           watcher.note(`passing bytes to ${redactUrl(url)} for clients of ${address}`);

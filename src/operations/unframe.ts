@@ -36,7 +36,7 @@ export async function* unframe(chunks: AsyncIterable<Chunk>, settings: Settings)
       if (reading.status === 'damaged') throw reading.error.shift(origin);
       const taken = queue.takeUntil(reading.end ?? end);
       if (reading.status === 'message') yield reading.message.values as Uint8Array;
-      // Between frames, an idle line repeats the delimiter.
+      // Between frames, an idle sender repeats the delimiter.
       else if (!reading.end || new Set(taken).size > 1) throw new DecodeError('expected a frame', position * 8);
     }
   }

@@ -23,7 +23,7 @@ export class SharedLink implements PortUser {
   /** For each client that has stopped sending, the timer that lets it go. */
   private readonly leaving = new Map<Link, NodeJS.Timeout>();
   private device: Link | undefined;
-  /** What clients send for a device that is missing is lost, as on a real line: later it could do harm. */
+  /** What clients send for a device that is missing is lost, as on a real wire: later it could do harm. */
   private absence: 'brief' | 'lasting' | 'reported' = 'brief';
 
   constructor(protocol: Protocol, watcher: Watcher) {

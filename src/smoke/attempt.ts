@@ -1,4 +1,4 @@
-import { isLostInMidCall, showBytes } from '../client/failures.ts';
+import { isLostInMidCall } from '../client/failures.ts';
 import { valuesOf } from '../client/messages.ts';
 import type { Client } from '../model/client.ts';
 import { DeviceError, type Fault, RpccError } from '../model/errors.ts';
@@ -7,6 +7,7 @@ import type { Location } from '../model/source.ts';
 import { formatPath, type Value } from '../model/value.ts';
 import { describeFault } from '../render/annotated.ts';
 import { formatDuration } from '../text/duration.ts';
+import { showBytes } from '../text/hex.ts';
 import { count } from '../text/wording.ts';
 import { show } from '../values/pattern/context.ts';
 import type { Finding } from './result.ts';

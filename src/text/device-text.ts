@@ -1,9 +1,12 @@
 import { asBuffer } from './hex.ts';
+import { decodeUtf8 } from './utf8.ts';
 
 export const NEWLINE = 0x0a;
 const ESCAPE = 0x1b;
 /** Fewer printable bytes than this happen too often inside frames. */
 const SHORTEST_LINE = 3;
+const CONTROL = /[^\t\n\r\x1b -~\xa0-\uffff]/;
+const WORD = /[\p{L}\p{N}]{2}/u;
 
 function isPrintable(byte: number): boolean {
   return (byte >= 0x20 && byte < 0x7f) || byte === NEWLINE || byte === 0x0d || byte === 0x09 || byte === ESCAPE;
@@ -45,4 +48,10 @@ export function looksLikeText(bytes: Uint8Array, start: number, end: number, ami
   // Two in five random bytes are printable, and now and then they make a short word.
   const hasWords = share >= 1 / 2 ? /[a-z]{4}/i.test(text) : /[a-z]{4}[a-z\d .:]{4}/i.test(text);
   return hasWords || (!amidNoise && share >= 3 / 4 && (text.length >= SHORTEST_LINE || text === '\r\n'));
+}
+
+/** The text that bytes spell, if all of them do, in UTF-8. Not yet escaped. */
+export function textOf(bytes: Uint8Array): string | undefined {
+  const text = decodeUtf8(bytes);
+  return text !== undefined && !CONTROL.test(text) && WORD.test(text) ? text : undefined;
 }

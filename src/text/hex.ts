@@ -38,3 +38,8 @@ export function parseHex(text: string): Uint8Array | undefined {
   }
   return new Uint8Array(bytes.subarray(0, length));
 }
+
+/** One line of hex, cut if it is long. */
+export function showBytes(bytes: Uint8Array, most = 64): string {
+  return toSpacedHex(bytes.subarray(0, most)) + (bytes.length > most ? ' …' : '');
+}

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { connect, createServer, type Socket } from 'node:net';
+import { connect, createServer, isIP, type Socket } from 'node:net';
 import type { Link, Listener } from '../model/link.ts';
 import { addressToDial, addressToListen, urlOfPeer } from './address.ts';
 import { createLink } from './channel-link.ts';
 import type { TransportContext } from './context.ts';
 import { dialError } from './network-error.ts';
 import { startServer } from './server.ts';
+import { hasScheme, schemeOf } from './url.ts';
 import { atMost, eventOf } from './wait.ts';
 
 /** Closing while the far end still sends resets the connection, and it may then never read our last bytes. */
@@ -48,17 +49,27 @@ export async function untilConnected(
   }
 }
 
+async function connectSecurely(host: string, port: number, { settings }: TransportContext): Promise<Socket> {
+  const [tls, { clientTls }] = await Promise.all([import('node:tls'), import('./tls.ts')]);
+  const servername = isIP(host) ? undefined : host;
+  return tls.connect({ host, port, servername, ...SOCKET_OPTIONS, ...clientTls(settings) });
+}
+
+/** Also takes `http://` and `https://`, as bytes on a socket: a proxy passes them on untouched. */
 export async function dial(url: string, context: TransportContext, signal: AbortSignal): Promise<Link> {
   const { host, port } = addressToDial(url, context.defaultPort);
-  const name = urlOfPeer('tcp', host, port);
-  const socket = connect({ host, port, ...SOCKET_OPTIONS });
-  await untilConnected(socket, 'connect', name, signal);
+  const isSecure = hasScheme(url, 'https');
+  const name = urlOfPeer(schemeOf(url) as string, host, port);
+  const socket = isSecure ? await connectSecurely(host, port, context) : connect({ host, port, ...SOCKET_OPTIONS });
+  await untilConnected(socket, isSecure ? 'secureConnect' : 'connect', name, signal);
   return linkOver(socket, name);
 }
 
-export function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {
-  const server = createServer(SOCKET_OPTIONS, (socket) => {
+export async function listen(url: string, context: TransportContext, onLink: (link: Link) => void): Promise<Listener> {
+  const address = addressToListen(url, context.defaultPort);
+  const accept = (socket: Socket): void =>
     onLink(linkOver(socket, urlOfPeer('tcp', socket.remoteAddress, socket.remotePort)));
-  });
-  return startServer(server, addressToListen(url, context.defaultPort), context);
+  if (!hasScheme(url, 'https')) return startServer(createServer(SOCKET_OPTIONS, accept), address, context);
+  const [tls, { serverTls }] = await Promise.all([import('node:tls'), import('./tls.ts')]);
+  return startServer(tls.createServer({ ...SOCKET_OPTIONS, ...serverTls(context.settings) }, accept), address, context);
 }

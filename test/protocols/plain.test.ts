@@ -11,7 +11,7 @@ import { toHex } from '../../src/text/hex.ts';
 import { bytes, loadContract } from '../support/contract.ts';
 import { cli } from '../support/in-process.ts';
 import { portOf } from '../support/listen.ts';
-import { fixture } from '../support/rpcc.ts';
+import { fixture, jsonLines, tempFolder } from '../support/rpcc.ts';
 import { scriptedDevice } from '../support/scripted-device.ts';
 
 const LAMP = '--schema fixtures/plain/lamp.proto --request-type Request --reply-type Reply';
@@ -214,4 +214,29 @@ test.each([
   [`${FILES} --framing u8 --url mock: Files Follow a`, 'the plain protocol has no streams'],
 ])('refuses settings that do not fit, case %#', async (words, message) => {
   expect(await cli(words)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+describe('where the id is in one branch of the reply, and events in another', () => {
+  const flags = '--schema fixtures/plain/events.proto --request-type Request --reply-type Response --envelope-id seq';
+
+  test('the mock answers in the branch that holds the id', async () => {
+    expect(await cli(`${flags} --url mock: --timeout 20 --json dim 9`)).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  test('also where the first branch of a union is an event', async () => {
+    const text = `type Press struct { button: u8 } type Answer struct { seq: u8 level: u8 }
+      type Request struct { seq: u8 level: u8 } type Response union { Press | Answer }`;
+    const schema = `${tempFolder({ 'lamp.bare': text })}/lamp.bare`;
+    const { stdout } = await cli(`${flags.replace(/fixtures\S+/, schema)} --url mock: --timeout 20 --json Request 9`);
+    expect(JSON.parse(stdout)).toEqual({ Answer: { level: 0 } });
+  });
+
+  test('decode takes a request for no empty event, and lists a real one as the log', async () => {
+    const { stdout } = await cli(`${flags} --framing varint decode --json 0408011809 060a0408011009 0412020802`);
+    expect(jsonLines(stdout).map(({ kind, function: fn, log }) => [kind, fn ?? log])).toEqual([
+      ['request', 'dim'],
+      ['reply', 'dim'],
+      ['stream', '{"event":{"button":2}}'],
+    ]);
+  });
 });

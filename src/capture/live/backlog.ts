@@ -14,7 +14,7 @@ type Entry = Chunk | { readonly closed: number | undefined } | { lost: number };
 const MOST_WAITING_BYTES = 16 * 1024 * 1024;
 /** About what a waiting chunk costs besides its bytes. */
 const CHUNK_COST = 400;
-/** So much is decoded before the line is served again. */
+/** So much is decoded before the links are served again. */
 const SLICE = 4096;
 
 /** Stands between live traffic, which never waits, and its display, which may. Its memory is bounded. */

@@ -1,8 +1,5 @@
 import type { Frame } from '../../conversation/finding.ts';
-import { decodeUtf8 } from '../../text/utf8.ts';
 
-const CONTROL = /[^\t\n\r\x1b -~\xa0-\uffff]/;
-const WORD = /[\p{L}\p{N}]{2}/u;
 const SECONDS_A_DAY = 86_400;
 /** A time beyond this, in 1973, is a date. */
 const EARLIEST_DATE = 1e8;
@@ -14,12 +11,6 @@ export function latencyOf({ place, request, message }: Frame): number | undefine
   // A log that has no dates starts again from zero at midnight.
   const passedMidnight = seconds < -SECONDS_A_DAY / 2 && request.time < SECONDS_A_DAY;
   return Math.round((passedMidnight ? seconds + SECONDS_A_DAY : seconds) * 1e6) / 1e6;
-}
-
-/** The text that bytes spell, if they look like something a device printed. Not yet escaped. */
-export function textOf(bytes: Uint8Array): string | undefined {
-  const text = decodeUtf8(bytes);
-  return text !== undefined && !CONTROL.test(text) && WORD.test(text) ? text : undefined;
 }
 
 /** `14:03:07.120450`, in the local zone if the source has dates. */

@@ -5,9 +5,10 @@ import type { RpcFunction } from '../../model/schema.ts';
 import type { Type } from '../../model/type.ts';
 import { formatPath } from '../../model/value.ts';
 import { type FieldFilter, filterValue, isFiltering } from '../../render/field-filter.ts';
+import { textOf } from '../../text/device-text.ts';
 import { toHex } from '../../text/hex.ts';
 import { jsonString } from '../../values/format-json.ts';
-import { latencyOf, textOf } from './facts.ts';
+import { latencyOf } from './facts.ts';
 import { ValueWriter } from './json-values.ts';
 import { Literal, type OutputBuffer } from './output-buffer.ts';
 

@@ -9,12 +9,13 @@ import { formatFields, type View } from '../../render/annotated-fields.ts';
 import { filterValue } from '../../render/field-filter.ts';
 import { formatScalar } from '../../render/scalar.ts';
 import { cutTo, padEnd, widthOf } from '../../render/width.ts';
+import { textOf } from '../../text/device-text.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { escapeText } from '../../text/escape.ts';
 import { toSpacedHex } from '../../text/hex.ts';
 import { count } from '../../text/wording.ts';
 import { presentFields } from '../../values/format-json.ts';
-import { formatTime, latencyOf, textOf } from './facts.ts';
+import { formatTime, latencyOf } from './facts.ts';
 
 const LEAST_DETAIL_WIDTH = 20;
 
