@@ -20,7 +20,7 @@ import { endOfText, looksLikeText, NEWLINE } from '../text/device-text.ts';
 import type { Damage, FindingSink, Stray } from './finding.ts';
 import { type Flow, Guesses, isNamed, MOST_SEARCHED, SILENCE_MS, type Sound } from './guesses.ts';
 import { Lane, LONGEST_JUNK } from './lane.ts';
-import type { Echo, Ledger } from './ledger.ts';
+import type { Echo, Ledger, Place } from './ledger.ts';
 import type { Ending, Probe } from './prober.ts';
 
 export interface FinderOptions extends FindingSink {
@@ -110,7 +110,7 @@ export class FrameFinder {
     const probe = packetEnd ? this.probe(packetEnd, 'packet') : this.probe(lane.queue.end, guesses.ending);
     const { reading } = probe;
     const echo = this.ledger.echoes.length > 0 && lane.from === 'device' ? this.echoAtCursor() : undefined;
-    const isTaken = echo && this.stepOverEcho(echo, reading, guesses.flow === 'running' && !packetEnd);
+    const isTaken = echo && this.stepOverEcho(echo.place, reading, guesses.flow === 'running' && !packetEnd);
     if (isTaken !== undefined) return isTaken;
     if (packetEnd) return this.takePacket(packetEnd, probe, !!echo);
     if (reading.status !== 'message') return this.stepOverBroken(reading, probe.from);
@@ -120,14 +120,14 @@ export class FrameFinder {
   }
 
   /** Undefined if it is no echo after all. */
-  private stepOverEcho({ bytes, offset }: Echo, reading: Reading, mayGoOn: boolean): boolean | undefined {
+  private stepOverEcho({ length, offset }: Place, reading: Reading, mayGoOn: boolean): boolean | undefined {
     const { cursor, unread } = this.lane;
     const isSure = this.options.echo;
     if (!isSure && reading.status === 'message' && this.guesses.awaits(reading.message, cursor)) return undefined;
-    if (mayGoOn && (bytes.length > unread || (reading.status === 'incomplete' && !isSure))) return false;
-    if (bytes.length > unread) return undefined;
+    if (mayGoOn && (length > unread || (reading.status === 'incomplete' && !isSure))) return false;
+    if (length > unread) return undefined;
     this.ledger.settleEchoes(offset);
-    return this.takeStray(cursor + bytes.length, 'echo');
+    return this.takeStray(cursor + length, 'echo');
   }
 
   private stepOverBroken(reading: Exclude<Reading, Sound>, from: Side): boolean {
@@ -142,9 +142,10 @@ export class FrameFinder {
     const last = Math.min(end, queue.end);
     const isCertain = isDamaged && reading.certain === true;
     const isDue = passed === 0 && last - start > 1 && last - start <= MOST_SEARCHED;
-    // The last letter of a prompt could begin a frame.
-    const endsText = flow === 'paused' && passed > 0 && endOfText(queue.bytes, queue.start, queue.end) === queue.end;
-    const isOver = isDamaged || flow === 'ended' || endsText;
+    // The last byte of noise, or the last letter of a prompt, could begin a frame.
+    const isShort = last - start < (this.options.protocol.bareHeader ?? 0);
+    const isTail = flow === 'paused' && passed > 0 && (isShort || endOfText(queue.bytes, queue.start, last) === last);
+    const isOver = isDamaged || flow === 'ended' || isTail;
     if (isOver && !isNamed(reading) && !isCertain && !isDue) return this.pass(start + 1);
     const outcome = this.guesses.weighBroken(reading, end);
     if (outcome !== 'stands') return outcome !== 'too early' && this.takeCut(outcome, from);
@@ -162,10 +163,11 @@ export class FrameFinder {
   /** What was sent with which the unread bytes begin, or of which they are the beginning. */
   private echoAtCursor(): Echo | undefined {
     const { cursor, unread, queue } = this.lane;
-    return this.ledger.echoes.find(({ bytes }) => {
-      const end = cursor + Math.min(unread, bytes.length);
-      if (bytes[0] !== queue.bytes[cursor] || queue.bytes.compare(bytes, 0, end - cursor, cursor, end)) return false;
-      return this.options.echo || this.lane.gapsIn(cursor, end, SILENCE_MS).length === 0;
+    return this.ledger.echoes.find(({ bytes, start, place }) => {
+      const shared = Math.min(unread, place.length);
+      if (bytes[start] !== queue.bytes[cursor]) return false;
+      if (queue.bytes.compare(bytes, start, start + shared, cursor, cursor + shared) !== 0) return false;
+      return this.options.echo || this.lane.gapsIn(cursor, cursor + shared, SILENCE_MS).length === 0;
     });
   }
 
@@ -183,7 +185,7 @@ export class FrameFinder {
     const isParted = lane.gapsIn(start, end, SILENCE_MS).length > 0 && !options.protocol.crc;
     const caveat = isParted ? 'silence' : mayBeEcho ? 'echo' : undefined;
     const place = lane.take(end - start);
-    if (lane.from === 'client') this.ledger.expectEcho(bytes.subarray(start, end), place.offset, options.echo);
+    if (lane.from === 'client') this.ledger.expectEcho({ bytes, start, place }, options.echo);
     options.emit({ place, message, alternative, annotation, caveat, verdict: NONE, call: NONE, request: NONE });
     const after = more && { ...place, offset: place.offset + place.length, length: 0 };
     if (more && after) for (const next of more) options.emit({ place: after, message: next });
@@ -226,7 +228,7 @@ export class FrameFinder {
     const passed = queue.bytes.subarray(queue.start, cursor);
     const end = passed.lastIndexOf(NEWLINE) + 1;
     const start = end < 2 ? 0 : passed.lastIndexOf(NEWLINE, end - 2) + 1;
-    if (end > 0 && looksLikeText(passed, start, end)) this.release(end);
+    if (end > 0 && looksLikeText(passed, start, end, start > 0)) this.release(end);
   }
 
   /** Gives out so many of the bytes that were passed over. */

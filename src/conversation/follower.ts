@@ -45,7 +45,7 @@ export class Follower {
   note(from: Side, message: Message | undefined, bytes: Uint8Array | undefined, time?: number): Call | undefined {
     const place = { offset: this.offset, length: bytes?.length ?? 0, from, time, connection: undefined };
     this.offset += place.length;
-    if (bytes && from === 'client') this.ledger.expectEcho(bytes, place.offset, this.options.echo);
+    if (bytes && from === 'client') this.ledger.expectEcho({ bytes, start: 0, place }, this.options.echo);
     return message && this.ledger.note(message, place).call;
   }
 

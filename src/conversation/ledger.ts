@@ -54,14 +54,14 @@ export interface Ruling {
   request?: Place | undefined;
 }
 
-export type Echo = { readonly bytes: Uint8Array; readonly offset: number };
+/** What the client has sent, as `place.length` bytes from `start`. A view of them costs more than a small frame. */
+export type Echo = { readonly bytes: Uint8Array; readonly start: number; readonly place: Place };
 type Sender = Pick<Message, 'fn' | 'id'>;
 
 export const OVERTAKEN_AFTER_MS = 1000;
 /** A capture may hold any number of requests that were never answered. Those without an id are searched in turn. */
 const MOST_UNNUMBERED = 1024;
 const MOST_NUMBERED = 32_768;
-const MOST_OVERTAKEN = 16;
 const MOST_ECHOES = 64;
 const EVENT = { verdict: 'event' } as const;
 const NOWHERE: Place = { offset: 0, length: 0, from: undefined, time: undefined, connection: undefined };
@@ -70,7 +70,7 @@ const isStream = ({ request }: Call): boolean => request.fn?.deviceStreams === t
 
 export class Ledger {
   last: Message | undefined;
-  /** What the client has sent and a link that echoes may yet bring back, with the offset of each. */
+  /** What a link that echoes may yet bring back. */
   readonly echoes: Echo[] = [];
   private readonly protocol: Partial<StreamProtocol>;
   private readonly unnumbered: Call[] = [];
@@ -116,10 +116,10 @@ export class Ledger {
     return fallback;
   }
 
-  /** The calls whose messages could be mistaken for those that answer this request, among the earliest so many. */
-  mistakable({ fn, id }: Sender, most = Infinity): Call[] {
+  /** The calls whose messages could be mistaken for those that answer this request. */
+  mistakable({ fn, id }: Sender): Call[] {
     if (id !== undefined) return this.numbered.has(id) ? [this.numbered.get(id) as Call] : [];
-    return this.unnumbered.slice(0, most).filter(({ request }) => request.fn === fn || !this.protocol.namesFunction);
+    return this.unnumbered.filter(({ request }) => request.fn === fn || !this.protocol.namesFunction);
   }
 
   /** Takes note of a message, and fills in the ruling on it. */
@@ -156,13 +156,13 @@ export class Ledger {
   }
 
   /** After a handshake nothing frames a reply, and one may well begin with the very bytes that were sent. */
-  expectEcho(bytes: Uint8Array, offset: number, isSure = false): void {
-    if ((isSure || !this.protocol.handshake) && this.echoes.push({ bytes, offset }) > MOST_ECHOES) this.echoes.shift();
+  expectEcho(echo: Echo, isSure = false): void {
+    if ((isSure || !this.protocol.handshake) && this.echoes.push(echo) > MOST_ECHOES) this.echoes.shift();
   }
 
   /** What was sent up to `offset` cannot come back any more. */
   settleEchoes(offset: number): void {
-    while (this.echoes.length > 0 && (this.echoes[0] as Echo).offset <= offset) this.echoes.shift();
+    while (this.echoes.length > 0 && (this.echoes[0] as Echo).place.offset <= offset) this.echoes.shift();
   }
 
   private onlyNumbered(fn: Sender['fn'], offset: number): Call | undefined {
@@ -174,7 +174,8 @@ export class Ledger {
   private begin(request: Message, place: Place): Call {
     const { id } = request;
     const call: Call = { request, place, owner: null, isOwed: false, stop: undefined, rivals: 0, doubt: undefined };
-    if (!this.isEmpty) this.supersede(call);
+    // A full ledger is that of a capture without replies, and searching it would take long and gain nothing.
+    if (!this.isEmpty && (this.unnumbered.length < MOST_UNNUMBERED || isStream(call))) this.supersede(call);
     if (id !== undefined) this.numbered.set(id, call);
     else if (this.unnumbered.push(call) > MOST_UNNUMBERED) this.unnumbered.shift();
     if (this.numbered.size > MOST_NUMBERED) this.remove(this.numbered.values().next().value as Call);
@@ -183,7 +184,7 @@ export class Ledger {
 
   private supersede(call: Call): void {
     const { request, place } = call;
-    for (const earlier of this.mistakable(request, MOST_OVERTAKEN)) {
+    for (const earlier of this.mistakable(request)) {
       const isOld = earlier.doubt || elapsed(earlier.place.time, place.time) >= OVERTAKEN_AFTER_MS;
       if (isStream(call) || isStream(earlier) || isHandshakeStep(earlier.request)) this.remove(earlier);
       else if (request.id !== undefined || isOld) this.overtake(earlier, call);

@@ -39,14 +39,14 @@ export function lineEnds(bytes: Uint8Array, start: number, end: number): number[
   return ends;
 }
 
-/** Whether bytes read as something that a device printed, in any code page. `amidNoise` asks for whole words. */
+/** Whether bytes read as something that a device printed, in any code page. `amidNoise` asks for more. */
 export function looksLikeText(bytes: Uint8Array, start: number, end: number, amidNoise = false): boolean {
   let unprintable = 0;
   for (let at = endOfText(bytes, start, end); at < end; at = endOfText(bytes, at + 1, end)) unprintable++;
   const share = 1 - unprintable / (end - start);
   const text = asBuffer(bytes).toString('latin1', start, end);
   // Two in five random bytes are printable, and now and then they make a short word.
-  const hasWords = share >= 1 / 2 ? /[a-z]{4}/i.test(text) : /[a-z]{4}[a-z\d .:]{4}/i.test(text);
+  const hasWords = share >= (amidNoise ? 9 / 10 : 1 / 2) ? /[a-z]{4}/i.test(text) : /[a-z]{4}[a-z\d .:]{4}/i.test(text);
   return hasWords || (!amidNoise && share >= 3 / 4 && (text.length >= SHORTEST_LINE || text === '\r\n'));
 }
 

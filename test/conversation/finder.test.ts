@@ -48,7 +48,7 @@ describe('with two functions', async () => {
   });
 
   test('nor, after a silence, by noise', () => {
-    expect(afterAdd(device('060000 0a'), 600, device('fefefe fefefe'), 200)).toEqual(['cut 4', 'junk 5']);
+    expect(afterAdd(device('060000 0a'), 600, device('fefefe fefefe'), 200)).toEqual(['cut 4', 'junk 6']);
   });
 
   test('a reply that only stalls is whole, but marked', () => {

@@ -62,3 +62,8 @@ test('but not a stream that was stopped after it', () => {
   expect(rulings(NAMED, ask(feed), ask(barrier), stop, reply(barrier), reply(feed)).at(-1)).toBe('late to 0');
   expect(rulings(NAMED, ask(feed), stop, ask(barrier), reply(barrier), reply(feed)).at(-1)).toBe('unasked');
 });
+
+test('a call finds its rival behind any number of others that were never answered', () => {
+  const others = Array.from({ length: 300 }, (_, index) => ask({ name: `f${index}` }));
+  expect(rulings(NAMED, ...others, ask(f), 2, ask(f), reply(f))).toEqual(['doubtful to 302']);
+});
