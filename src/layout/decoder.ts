@@ -13,6 +13,8 @@ import {
   isRecord,
   type Layout,
   type MapLayout,
+  type PlacedField,
+  type PlacedLayout,
   type StringLayout,
   type StructLayout,
   type TaggedLayout,
@@ -20,7 +22,8 @@ import {
 } from './layout.ts';
 import { sizeOf } from './size.ts';
 
-type Composite = Extract<Layout, { kind: 'array' | 'tuple' | 'map' | 'struct' | 'tagged' | 'union' }>;
+type Composite = Extract<Layout, { kind: 'array' | 'tuple' | 'map' | 'struct' | 'placed' | 'tagged' | 'union' }>;
+type Leaf = Exclude<Layout, Composite | { kind: 'optional' }>;
 
 /** Walks a layout over bytes, noting spans if asked and the path to any fault. */
 export class LayoutDecoder {
@@ -66,6 +69,7 @@ export class LayoutDecoder {
       case 'tuple':
       case 'map':
       case 'struct':
+      case 'placed':
       case 'tagged':
       case 'union': {
         this.descend();
@@ -92,7 +96,7 @@ export class LayoutDecoder {
       reader.fail(`this is nested more than ${deepest} deep`, reader.offset, limitHint('max-depth'));
   }
 
-  private leaf(layout: Exclude<Layout, Composite | { kind: 'optional' }>): Value {
+  private leaf(layout: Leaf): Value {
     const { reader } = this;
     const start = reader.offset;
     switch (layout.kind) {
@@ -136,6 +140,8 @@ export class LayoutDecoder {
         return this.map(layout);
       case 'struct':
         return this.struct(layout);
+      case 'placed':
+        return this.placed(layout);
       case 'tagged':
         return this.reader.enclose(this.count(layout.length, 'length'), () => this.tagged(layout));
       case 'union':
@@ -224,6 +230,44 @@ export class LayoutDecoder {
       if (field.padding) this.skip(field.padding, 'padding');
     }
     return fields;
+  }
+
+  private placed({ fields, size, isLowFirst }: PlacedLayout): Fields {
+    const { reader, spans } = this;
+    const start = reader.offset * 8;
+    const values: Fields = {};
+    let claimed = start;
+    const padTo = (bit: number): void => {
+      // Whole bytes are kept apart from single bits, so that they are shown as bytes.
+      for (const end of [Math.min(bit, Math.ceil(claimed / 8) * 8), bit - (bit % 8), bit]) {
+        if (end <= claimed) continue;
+        reader.offset = Math.floor(claimed / 8);
+        reader.take(Math.ceil(end / 8) - reader.offset);
+        spans?.wire('padding', claimed, end, undefined, isLowFirst);
+        claimed = end;
+      }
+    };
+    for (const field of fields) {
+      const { name, layout, bits } = field;
+      const at = start + field.offset;
+      padTo(at);
+      reader.offset = Math.floor(at / 8);
+      setField(values, name, bits ? this.bitField(field, at, isLowFirst) : this.member(layout, name));
+      claimed = Math.max(claimed, bits ? at + bits : reader.offset * 8);
+    }
+    padTo(start + size * 8);
+    reader.offset = claimed / 8;
+    return values;
+  }
+
+  private bitField({ name, layout, bits = 0 }: PlacedField, at: number, isLowFirst: boolean): Value {
+    try {
+      const value = this.leaf(layout as Leaf);
+      this.spans?.value(name, at, at + bits, layout.type, value, isLowFirst);
+      return value;
+    } catch (error) {
+      throw within(error, name);
+    }
   }
 
   private tagged(layout: TaggedLayout): Fields {

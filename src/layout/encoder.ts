@@ -4,6 +4,7 @@ import { type Fields, getField, type Int, type PathStep, type Value } from '../m
 import { encodeLossless, isWellFormed } from '../text/utf8.ts';
 import { ByteWriter } from './byte-writer.ts';
 import type { Count, Layout, StringLayout, TaggedLayout, TaggedMember, UnionLayout } from './layout.ts';
+import { writePlaced } from './write-placed.ts';
 
 /** Writes a checked value. */
 export function writeLayout(writer: ByteWriter, layout: Layout, value: Value): void {
@@ -59,6 +60,9 @@ export function writeLayout(writer: ByteWriter, layout: Layout, value: Value): v
         writeMember(writer, field.layout, getField(value as Fields, field.name), field.name);
         if (field.padding) writer.zeros(field.padding);
       }
+      break;
+    case 'placed':
+      writePlaced(writer, layout, value as Fields, writeMember);
       break;
     case 'tagged':
       writeTagged(writer, layout, value as Fields);

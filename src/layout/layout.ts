@@ -22,13 +22,14 @@ export type Layout =
   | { readonly kind: 'tuple'; readonly type: Type; readonly items: readonly Layout[] }
   | MapLayout
   | StructLayout
+  | PlacedLayout
   | TaggedLayout
   | UnionLayout
   | CustomLayout;
 
 /** A record's fields are shown with no group around them when it is the outermost value. */
-export function isRecord(layout: Layout): layout is StructLayout | TaggedLayout | UnionLayout {
-  return layout.kind === 'struct' || layout.kind === 'tagged' || layout.kind === 'union';
+export function isRecord(layout: Layout): layout is StructLayout | PlacedLayout | TaggedLayout | UnionLayout {
+  return layout.kind === 'struct' || layout.kind === 'placed' || layout.kind === 'tagged' || layout.kind === 'union';
 }
 
 /** Fixed by the schema, or written in front. */
@@ -65,6 +66,27 @@ export interface StructLayout {
   readonly type: Type;
   /** `padding` is the number of meaningless bytes after the field. */
   readonly fields: readonly { readonly name: string; readonly layout: Layout; readonly padding?: number }[];
+}
+
+export interface PlacedField {
+  readonly name: string;
+  readonly layout: Layout;
+  /** In bits. Its layout is read from the byte that this lies in. */
+  readonly offset: number;
+  /** Set for a bit-field, whose layout is a leaf that reads only these bits, and writes the others as zeros. */
+  readonly bits?: number | undefined;
+  /** It shares its bytes with others, as in a C union. A value may lack it. */
+  readonly isOverlaid?: boolean | undefined;
+}
+
+/** Fields at fixed places, with padding wherever there is none. Only the last may go on past `size`. */
+export interface PlacedLayout {
+  readonly kind: 'placed';
+  readonly type: Type;
+  readonly size: number;
+  /** Offsets count from the lowest bit of each byte, not from the highest. */
+  readonly isLowFirst: boolean;
+  readonly fields: readonly PlacedField[];
 }
 
 export interface TaggedMember {

@@ -78,6 +78,11 @@ function measure(layout: Layout): SizeRange {
       return layout.fields
         .map((field) => sum(sizeOf(field.layout), exactly(field.padding ?? 0)))
         .reduce(sum, exactly(0));
+    case 'placed': {
+      const last = layout.fields.at(-1);
+      const max = last ? Math.floor(last.offset / 8) + sizeOf(last.layout).max : 0;
+      return { min: layout.size, max: Math.max(layout.size, max) };
+    }
     case 'tagged': {
       const fields = layout.fields.map((field) => optionally(sum(layout.tag.size, sizeOf(field.layout))));
       return fields.reduce(sum, sum(layout.length.size, layout.tag.size));

@@ -12,6 +12,8 @@ export interface Span {
   /** In bits, from the start of the bytes that were handed to the decoder. */
   readonly start: number;
   end: number;
+  /** Its positions count from the lowest bit of each byte, as little-endian bit-fields do, not from the highest. */
+  readonly isLowFirst?: boolean;
   readonly type?: Type | undefined;
   /** Shown by its type; a `wire` span needs none, and holds a number or a few words. */
   readonly value?: Value | undefined;
@@ -38,12 +40,14 @@ export class Spans {
     this.keep = keep;
   }
 
-  value(name: PathStep, start: number, end: number, type: Type, value: Value): void {
-    this.add({ name, depth: this.groups.length, role: 'value', start, end, type, value });
+  value(name: PathStep, start: number, end: number, type: Type, value: Value, isLowFirst = false): void {
+    const span: Span = { name, depth: this.groups.length, role: 'value', start, end, type, value };
+    this.add(isLowFirst ? { ...span, isLowFirst } : span);
   }
 
-  wire(name: string, start: number, end: number, value?: Value): void {
-    this.add({ name, depth: this.groups.length, role: 'wire', start, end, value });
+  wire(name: string, start: number, end: number, value?: Value, isLowFirst = false): void {
+    const span: Span = { name, depth: this.groups.length, role: 'wire', start, end, value };
+    this.add(isLowFirst ? { ...span, isLowFirst } : span);
   }
 
   open(name: PathStep, start: number, type?: Type): void {

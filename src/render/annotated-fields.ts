@@ -70,10 +70,12 @@ function position(bit: number, { digits, hasBits }: Columns): string {
 }
 
 /** `...101..`: the row's own bits, each in its place in the byte. */
-function bitPicture(bytes: Uint8Array, first: number, { start, end }: Row): string {
+function bitPicture(bytes: Uint8Array, first: number, { start, end, isLowFirst }: Row): string {
   const cells = Array.from(bytes, (byte, index) => {
     const isOwn = (bit: number): boolean => (first + index) * 8 + bit >= start && (first + index) * 8 + bit < end;
-    return Array.from({ length: 8 }, (_, bit) => (isOwn(bit) ? (byte >> (7 - bit)) & 1 : '.')).join('');
+    return Array.from({ length: 8 }, (_, bit) =>
+      isOwn(isLowFirst ? 7 - bit : bit) ? (byte >> (7 - bit)) & 1 : '.',
+    ).join('');
   });
   return cells.join(' ');
 }

@@ -13,6 +13,7 @@ export interface Row {
   readonly depth: number;
   readonly start: number;
   readonly end: number;
+  readonly isLowFirst?: boolean | undefined;
   readonly name: string;
   readonly text: string;
 }
@@ -45,7 +46,7 @@ function textOf({ role, type, value }: Span): string {
 
 function rowOf(span: Span, role: Row['role'], depth: number): Row {
   const name = typeof span.name === 'number' ? `[${span.name}]` : escapeText(span.name);
-  return { role, depth, start: span.start, end: span.end, name, text: textOf(span) };
+  return { role, depth, start: span.start, end: span.end, isLowFirst: span.isLowFirst, name, text: textOf(span) };
 }
 
 function filteredRows(roots: readonly Node[], filter: FieldFilter): Row[] {

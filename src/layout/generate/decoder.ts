@@ -7,6 +7,7 @@ import {
   isRecord,
   type Layout,
   type MapLayout,
+  type PlacedLayout,
   type StructLayout,
   type TaggedLayout,
   type UnionLayout,
@@ -97,6 +98,8 @@ class DecoderGenerator {
         return this.map(layout);
       case 'struct':
         return this.struct(layout);
+      case 'placed':
+        return this.placed(layout);
       case 'tagged':
         return this.tagged(layout);
       default:
@@ -133,6 +136,17 @@ class DecoderGenerator {
       return `let ${target}; ${this.read(part, target)} ${skip}`;
     });
     return `${reads.join('\n')} value = { ${fields.map(({ name, target }) => property(name, target))} };`;
+  }
+
+  private placed(layout: PlacedLayout): string {
+    const fields = layout.fields.map((field) => ({ ...field, target: this.program.variable() }));
+    const reads = fields.map(
+      ({ layout: part, target, offset }) =>
+        `let ${target}; at = first + ${literal(Math.floor(offset / 8))}; ${this.read(part, target)}`,
+    );
+    return `const first = at; if (end - at < ${literal(layout.size)}) return; ${reads.join('\n')}
+      at = Math.max(at, first + ${literal(layout.size)});
+      value = { ${fields.map(({ name, target }) => property(name, target))} };`;
   }
 
   private tagged(layout: TaggedLayout): string {

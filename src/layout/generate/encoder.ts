@@ -1,5 +1,7 @@
 import type { Limits } from '../../model/limits.ts';
 import { getField, type Value } from '../../model/value.ts';
+import type { ByteWriter } from '../byte-writer.ts';
+import { writeLayout } from '../encoder.ts';
 import type { Layout, TaggedLayout, UnionLayout } from '../layout.ts';
 import { literal, Program } from './program.ts';
 import { type Write, writeInSlab } from './slab.ts';
@@ -69,6 +71,11 @@ class EncoderGenerator {
               this.member(part, this.field(name)) + (padding ? leaves.zeros(`at + ${literal(padding)}`) : ''),
           )
           .join('\n');
+      case 'placed':
+        return leaves.throughWriter(
+          { write: (writer: ByteWriter, value: Value) => writeLayout(writer, layout, value) },
+          'value',
+        );
       case 'tagged':
         return this.tagged(layout);
       default:

@@ -116,7 +116,8 @@ export class LeafWriters {
     return `if (${source}.length <= ${ONE_BYTE_TEXT}) ${this.sized(U8, text)} else ${measured}`;
   }
 
-  private throughWriter(owner: object, source: string): string {
+  /** For what brings its own code. */
+  throughWriter(owner: object, source: string): string {
     return advance(`${this.program.use(writeThrough)}(${this.program.use(owner)}, bytes, at, ${source})`);
   }
 }
