@@ -1,3 +1,4 @@
+import type { Diagnostic, Location } from './source.ts';
 import type { Documented, Type } from './type.ts';
 import type { Value } from './value.ts';
 
@@ -8,6 +9,8 @@ export interface Schema {
   readonly services: readonly Service[];
   readonly types: readonly NamedType[];
   readonly constants: readonly Constant[];
+  /** Types that are declared, but whose bytes cannot be told. They are not among `types`. */
+  readonly unusableTypes?: readonly UnusableType[];
   /** Further facts for `list` and `check` to show, and `diff` to compare, such as buffer sizes. */
   readonly properties?: Readonly<Record<string, string>>;
 }
@@ -61,6 +64,14 @@ export interface NamedType extends Documented {
   readonly builtIn?: boolean;
 }
 
+export interface UnusableType {
+  readonly name: string;
+  /** As a clause, with the place that it speaks of and what to do about it. */
+  readonly reason: string;
+  readonly location?: Location | undefined;
+  readonly hint?: string | undefined;
+}
+
 export interface Constant extends Documented {
   readonly name: string;
   readonly type: Type;
@@ -70,6 +81,13 @@ export interface Constant extends Documented {
 /** The words that call a function: `math add`. */
 export function functionLabel(fn: RpcFunction): string {
   return [...fn.service.words, fn.name].join(' ');
+}
+
+export function refusalOf(
+  { name, reason, location, hint }: UnusableType,
+  severity: Diagnostic['severity'],
+): Diagnostic {
+  return { severity, message: `${name} cannot be used: ${reason}`, location, hint };
 }
 
 export function allFunctions(schema: Schema): RpcFunction[] {

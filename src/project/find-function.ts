@@ -1,5 +1,5 @@
-import { RpccError } from '../model/errors.ts';
-import { allFunctions, type NamedType, type RpcFunction, type Schema } from '../model/schema.ts';
+import { RpccError, SourceError } from '../model/errors.ts';
+import { allFunctions, type NamedType, type RpcFunction, refusalOf, type Schema } from '../model/schema.ts';
 import { quote } from '../text/escape.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import { listOf } from '../text/wording.ts';
@@ -74,7 +74,17 @@ export function findFunction(schema: Schema, words: readonly string[]): Target {
   throw new RpccError('usage', `expected ${after ? 'a function' : 'a service'}${after}, got ${got}`, { hint });
 }
 
-export function findType({ types }: Schema, word: string): NamedType {
+/** Says why, if the word names a type that is declared but cannot be used. */
+export function refuseUnusableType({ unusableTypes = [] }: Schema, word: string): void {
+  const unusable = unusableTypes.find(({ name }) => name === word);
+  if (unusable) throw new SourceError([refusalOf(unusable, 'error')]);
+}
+
+/** A keyword may stand before the name, as in `struct point`. */
+export function findType(schema: Schema, written: string): NamedType {
+  const { types } = schema;
   const names = types.map(({ name }) => name);
+  const word = names.includes(written) ? written : written.replace(/^(struct|union|enum) +/, '');
+  for (const name of [written, word]) refuseUnusableType(schema, name);
   return types[names.indexOf(pick(word, names, 'there is no type'))] as NamedType;
 }

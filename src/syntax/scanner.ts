@@ -34,7 +34,7 @@ function matchAt(pattern: RegExp | undefined, text: string, offset: number): str
   return pattern.exec(text)?.[0] || undefined;
 }
 
-function commentText(comment: string): string {
+export function commentText(comment: string): string {
   const isBlock = comment.startsWith('/*');
   const body = isBlock ? comment.slice(3, -2).replace(/!$/, '') : comment.replace(/^(\/+|#+)/, '');
   const lead = isBlock && !/[*!]/.test(comment.charAt(2)) ? comment.charAt(2) : '';

@@ -1,6 +1,6 @@
 import { RpccError } from '../../model/errors.ts';
 import type { OptionTable } from '../../model/options.ts';
-import { allFunctions, functionLabel } from '../../model/schema.ts';
+import { allFunctions, functionLabel, refusalOf } from '../../model/schema.ts';
 import { Project } from '../../project/project.ts';
 import { escapeText } from '../../text/escape.ts';
 import { count, listOf } from '../../text/wording.ts';
@@ -28,6 +28,7 @@ async function checkProject(project: Project, { settings, out, json, warn }: Inv
       location: fn.location,
     });
   }
+  for (const type of contract.schema.unusableTypes ?? []) warn(refusalOf(type, 'warning'));
   const own = <T extends { readonly builtIn?: boolean }>(items: readonly T[]): T[] =>
     items.filter((item) => !item.builtIn);
   const totals = {

@@ -3,7 +3,7 @@ import { RpccError } from '../../model/errors.ts';
 import { allFunctions, functionLabel, type NamedType, type RpcFunction } from '../../model/schema.ts';
 import type { Documented, Type } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
-import { namesMatching } from '../../project/find-function.ts';
+import { namesMatching, refuseUnusableType } from '../../project/find-function.ts';
 import { formatLocation } from '../../render/problem.ts';
 import { describeKind } from '../../render/type-text.ts';
 import { escapeLines, escapeText, quote } from '../../text/escape.ts';
@@ -86,6 +86,7 @@ export const describe: Command = {
     const named = [wanted, words.join(' ')].flatMap((word) => namesMatching(word, names));
     const matches = new Set(named.length > 0 ? named : namesInside(wanted, names));
     if (matches.size === 0) {
+      refuseUnusableType(schema, words.join(' '));
       const hint = suggest(wanted, new Set([...names, ...names.map((name) => name.replace(/.*\./, ''))]));
       throw new RpccError('usage', `the schema declares nothing named ${quote(words.join(' '))}`, { hint });
     }

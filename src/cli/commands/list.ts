@@ -3,7 +3,7 @@ import { wrapWords } from '../../render/width.ts';
 import { escapeText } from '../../text/escape.ts';
 import type { Command, Invocation } from '../command.ts';
 import { constantJson, functionJson, typeJson } from '../schema/json.ts';
-import { constantTable, serviceSections, typeTable } from '../schema/tables.ts';
+import { constantTable, serviceSections, typeTable, unusableTable } from '../schema/tables.ts';
 
 export const list: Command = {
   usage: '[SERVICE]',
@@ -34,6 +34,7 @@ export const list: Command = {
       isWhole && title,
       ...serviceSections(functions, contract, out),
       typeTable(types, contract, out),
+      isWhole && unusableTable(schema.unusableTypes ?? [], out),
       constantTable(constants, out),
     ];
     out.write(sections.filter(Boolean).join('\n'));

@@ -1,6 +1,6 @@
 import type { Contract } from '../../model/dialect.ts';
 import { RpccError } from '../../model/errors.ts';
-import type { Constant, NamedType, RpcFunction, Service } from '../../model/schema.ts';
+import type { Constant, NamedType, RpcFunction, Service, UnusableType } from '../../model/schema.ts';
 import { type Field, membersOf, type Type, typeName } from '../../model/type.ts';
 import { fieldsOf } from '../../project/arguments.ts';
 import { formatScalar } from '../../render/scalar.ts';
@@ -72,6 +72,11 @@ export function typeTable(types: readonly NamedType[], contract: Contract, out: 
     cutTo(contentOf(named), WIDEST_CELL),
   ]);
   return table(['type', 'kind', 'bytes', 'holds'], rows, out);
+}
+
+export function unusableTable(types: readonly UnusableType[], out: Output): string {
+  const rows = types.map(({ name, reason }) => [name, reason]);
+  return table(['unusable type', 'reason'], rows, out);
 }
 
 export function constantTable(constants: readonly Constant[], out: Output): string {

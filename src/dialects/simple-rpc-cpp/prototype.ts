@@ -1,8 +1,9 @@
 import type { Documented } from '../../model/type.ts';
-import { type CType, type Member, opaque, VOID } from './c-types.ts';
-import type { Declaration } from './declarations.ts';
-import { isDirective, type Piece, splitAtCommas, splitAtEquals } from './pieces.ts';
-import type { Scope } from './scope.ts';
+import { type Declaration, declarationsOf, isAttribute, isMacroCall, scopeOf } from '../../syntax/c/declarations.ts';
+import { type Piece, splitAtCommas, splitAtEquals } from '../../syntax/c/pieces.ts';
+import type { Scope } from '../../syntax/c/scope.ts';
+import { type Member, opaque, type WireType } from './c-types.ts';
+import type { Resolver } from './resolve.ts';
 
 export interface Parameter extends Member {
   /** Its type and name as the generator writes them into the text that it hashes. */
@@ -14,13 +15,15 @@ export interface Prototype extends Documented {
   readonly name: string;
   readonly resultText: string;
   /** None for `void`. */
-  readonly result: CType | undefined;
+  readonly result: WireType | undefined;
   readonly params: readonly Parameter[];
   /** Why no server has it. */
   readonly omission?: string | undefined;
   /** What in it keeps the generated code from compiling, although its meaning is clear. */
   readonly flaw?: string | undefined;
 }
+
+type Resolve = (pieces: readonly Piece[]) => WireType;
 
 const RESULT_CHARACTER = /[\w:<>*\s]/;
 
@@ -40,7 +43,7 @@ function resultTextOf(first: Piece, name: Piece): string {
   return text.slice(start).trim();
 }
 
-function readParameter(written: readonly Piece[], start: number, index: number, scope: Scope): Parameter {
+function readParameter(written: readonly Piece[], start: number, index: number, resolve: Resolve): Parameter {
   const [pieces] = splitAtEquals(written);
   const location = pieces.at(-1) ?? (written[0] as Piece);
   const isReference = pieces.at(-2)?.text === '&';
@@ -48,7 +51,7 @@ function readParameter(written: readonly Piece[], start: number, index: number, 
   const isNamed = location.kind === 'name' && !/^(int|char|short|long)$/.test(location.text);
   if (!isNamed || typePieces.every(({ text }) => text === 'const') || typePieces.at(-1)?.text === '::') {
     const obstacle = `simple-rpc-cpp needs parameter ${index + 1} to be a type and then a name`;
-    return { name: `arg${index}`, text: '', isInOut: false, cType: opaque('?', obstacle), location };
+    return { name: `arg${index}`, text: '', isInOut: false, wire: opaque('?', obstacle), location };
   }
   const typeText = textBetween(location, start, location.offset);
   const isInOut = isReference && !/^const\s/.test(typeText) && typePieces.at(-1)?.text !== 'const';
@@ -56,17 +59,17 @@ function readParameter(written: readonly Piece[], start: number, index: number, 
     name: location.text,
     text: `${typeText} ${location.text}`,
     isInOut,
-    cType: scope.resolve(typePieces),
+    wire: resolve(typePieces),
     location,
   };
 }
 
-function readParameters(list: Piece, scope: Scope): Parameter[] {
-  const pieces = (list.inner ?? []).filter((piece) => !isDirective(piece));
+function readParameters(list: Piece, resolve: Resolve): Parameter[] {
+  const pieces = list.inner ?? [];
   if (pieces.length === 1 && pieces[0]?.text === 'void') return [];
   const delimiterBefore = new Map(pieces.map((piece, index) => [piece, pieces[index - 1] ?? list]));
   return splitAtCommas(pieces).map((part, index) =>
-    readParameter(part, (delimiterBefore.get(part[0] as Piece) as Piece).offset + 1, index, scope),
+    readParameter(part, (delimiterBefore.get(part[0] as Piece) as Piece).offset + 1, index, resolve),
   );
 }
 
@@ -84,22 +87,31 @@ function flawOf({ inner = [] }: Piece, scope: Scope): string | undefined {
 }
 
 /** Undefined unless the declaration is of a free function. */
-export function readPrototype({ pieces, doc }: Declaration, scope: Scope): Prototype | undefined {
+function readPrototype({ pieces: written, doc }: Declaration, scope: Scope, resolve: Resolve): Prototype | undefined {
+  const pieces = written.filter((piece) => !isAttribute(piece) && !isMacroCall(piece));
   const at = pieces.findIndex(({ text }) => text === '(');
   const [name, list, after] = pieces.slice(Math.max(0, at - 1));
   const front = pieces.slice(0, at - 1);
   if (at < 2 || name?.kind !== 'name' || !list || list.inner?.[0]?.text === '*') return undefined;
-  const isOther = front.some(({ text }) => /^(typedef|using|template|operator|=)$/.test(text));
+  const isOther = front.some(({ text }) => /^(typedef|using|template|operator|=|\{)$/.test(text));
   if (isOther || name.text === 'operator' || /^(::|~)$/.test(front.at(-1)?.text ?? '')) return undefined;
-  const result = scope.resolve(front.filter(({ text }) => text !== '&'));
+  const result = resolve(front.filter(({ text }) => text !== '&'));
   return {
     name: name.text,
     resultText: resultTextOf(front[0] as Piece, name),
-    result: result === VOID ? undefined : result,
-    params: readParameters(list, scope),
+    result: result.type.name === 'void' ? undefined : result,
+    params: readParameters(list, resolve),
     omission: omissionOf(name, front, after),
     flaw: flawOf(list, scope),
     doc,
     location: name,
   };
+}
+
+export function prototypesIn(pieces: readonly Piece[], scope: Scope, resolver: Resolver): Prototype[] {
+  return [...declarationsOf(pieces)].flatMap((declaration) => {
+    const inner = scopeOf(declaration.pieces);
+    if (inner) return prototypesIn(inner.body, scope.enter(inner.name), resolver);
+    return readPrototype(declaration, scope, (type) => resolver.resolve(type, scope)) ?? [];
+  });
 }

@@ -12,7 +12,7 @@ const BUILT_INS: readonly Prototype[] = [
     doc: 'Sets how much the server prints.',
     resultText: 'void',
     result: undefined,
-    params: [{ name: 'debug_level', text: 'const int & debug_level', isInOut: false, cType: integer('int', 4, true) }],
+    params: [{ name: 'debug_level', text: 'const int & debug_level', isInOut: false, wire: integer('int', 4, true) }],
   },
   {
     name: 'get_counter',
@@ -26,13 +26,13 @@ const BUILT_INS: readonly Prototype[] = [
 function structOf(members: readonly Member[]): StructType {
   return {
     kind: 'struct',
-    fields: members.map(({ name, cType, location }): Field => ({ name, type: cType.type, location })),
+    fields: members.map(({ name, wire, location }): Field => ({ name, type: wire.type, location })),
   };
 }
 
 function obstacleOf({ omission, params, result }: Prototype): string | undefined {
   const names = new Set(['return', ...params.map(({ name }) => name)]);
-  const obstacle = omission ?? result?.obstacle ?? params.find(({ cType }) => cType.obstacle)?.cType.obstacle;
+  const obstacle = omission ?? (result?.obstacle ?? params.find(({ wire }) => wire.obstacle)?.wire.obstacle)?.message;
   return obstacle ?? (names.size > params.length ? undefined : 'two of its parameters have one name');
 }
 
@@ -69,10 +69,7 @@ export function buildService(server: string, prototypes: readonly Prototype[], d
     while (magics.has(id)) id = (id + 1) >>> 0;
     magics.add(id);
     const unusable = obstacleOf(prototype);
-    const returns = [
-      ...params.filter(({ isInOut }) => isInOut),
-      ...(result ? [{ name: 'return', cType: result }] : []),
-    ];
+    const returns = [...params.filter(({ isInOut }) => isInOut), ...(result ? [{ name: 'return', wire: result }] : [])];
     return [{ name, id, params: structOf(params), returns: structOf(returns), unusable, builtIn, doc, location }];
   }
 

@@ -43,16 +43,16 @@ test.each([
   ['std::map<int, int> f(void);', 'any type with a comma in it'],
   ['void f(vector<bool> v);', 'cannot send a vector<bool>'],
   ['void f(mystery_t m);', 'does not show how mystery_t lies in memory'],
-  ['typedef vector<int> V; void f(V v);', 'V is a typedef of a string or container'],
+  ['typedef vector<int> V; void f(V v);', 'does not show how vector<int> lies in memory'],
   ['struct S { int a; }; void f(list<S> s);', 'how a Boost archive holds S'],
-  ['struct S { std::string s; }; void f(S s);', 'the member s of S is not plain memory'],
+  ['struct S { std::string s; }; void f(S s);', 'does not show how std::string lies in memory'],
   ['struct S { unsigned a : 3; }; void f(S s);', 'a is a bit-field'],
-  ['struct S { char a[N]; }; void f(S s);', 'an array whose length the header does not show'],
+  ['struct S { char a[N]; }; void f(S s);', 'N is not defined'],
   ['struct S { char a[1 << 30]; }; void f(S s);', 'larger than --max-items allows'],
-  ['struct S { int a; union { int b; }; }; void f(S s);', 'has no name'],
+  ['struct S { int a; union { int b; }; }; void f(S s);', 'S holds a union'],
   ['struct S { virtual void g(); int a; }; void f(S s);', 'the layout of S is up to the compiler'],
   ['struct B { int a; }; struct S : B { int b; }; void f(S s);', 'the layout of S is up to the compiler'],
-  ['struct S { alignas(16) int a; }; void f(S s);', 'a has its own alignment'],
+  ['struct S { int a ALIGNED(16); }; void f(S s);', 'ALIGNED is not defined'],
   ['struct S {\n#if A\nint a;\n#endif\n}; void f(S s);', 'an #if among its members'],
   ['#if A\ntypedef int T;\n#else\ntypedef long T;\n#endif\nvoid f(T t);', 'defines T in more than one way'],
 ])('lists the function of %j, but never calls it', async (text, reason) => {
@@ -91,6 +91,19 @@ test.each([
 ])('with %j, a struct of platform types takes %i bytes', async (settings, size) => {
   const contract = await load('struct S { char c; long l; void *p; size_t n; };', settings);
   expect(contract.codec(typeOf(contract, 'S')).size).toEqual({ min: size, max: size });
+});
+
+test.each([
+  ['#define TIGHT __attribute__((packed))\nstruct TIGHT S { char a; int b; };', {}, 5],
+  ['struct S { char a; int b; } VENDOR_PACKED;', {}, 5],
+  ['class API S { public: char a; alignas(16) int b; };', {}, 32],
+  ['#ifdef WANTED\nstruct S { char a; int b; };\n#endif', {}, 8],
+  ['#ifndef N\n#define N 2\n#endif\nstruct S { char a[N]; };', {}, 2],
+  ['#ifndef N\n#define N 2\n#endif\nstruct S { char a[N]; };', { define: ['N=3'] }, 3],
+  ['struct S {\n#if A\nint a;\n#endif\n};', { define: ['A'] }, 4],
+])('S of %j with %j takes %i bytes', async (text, settings, size) => {
+  const contract = await load(text, settings);
+  expect(contract.codec(typeOf(contract, 'S')).size.min).toBe(size);
 });
 
 describe('Boost archives', () => {
