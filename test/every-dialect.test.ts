@@ -69,6 +69,14 @@ const ROWS = [
     over: 'tcp',
     edit: [/\bdouble\b/g, 'float'],
   },
+  {
+    dialect: 'c',
+    schema: 'c/rover.h',
+    flags: '--target avr --request-type config_t --reply-type telemetry_t --framing cobs --crc crc-16/xmodem',
+    call: 'config_t',
+    over: 'tcp',
+    edit: ['int32_t', 'int16_t'],
+  },
   { dialect: 'chakrit', schema: 'chakrit/greenhouse.rpc', call: 'SetMode', over: 'http', edit: [/\bstring\b/g, 'int'] },
 ];
 

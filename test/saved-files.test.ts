@@ -37,6 +37,7 @@ const KINDS = [
   ['an OpenAPI document', folder('zswag', 'tiles.zs', 'tiles.yaml'), '--schema tiles.zs --openapi tiles.yaml check'],
   ['simple-rpc with ids', folder('simple-rpc', 'kv.rpc', 'kv.h'), '--schema kv.rpc --ids kv.h encode Store ping'],
   ['a C++ header', folder('simple-rpc-cpp', 'stage.hpp'), '--schema stage.hpp list'],
+  ['a C header with an include', folder('c', 'pump.h', 'common.h'), '--schema pump.h --target avr list'],
   ['chakrit', folder('chakrit', 'greenhouse.rpc'), '--schema greenhouse.rpc list'],
   ['a config', { ...MATH, 'my.yaml': 'schema: math.lrpc.yaml\n' }, '--config my.yaml encode math add 3 7'],
   [

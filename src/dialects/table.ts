@@ -1,6 +1,7 @@
 import type { DialectEntry } from '../model/dialect.ts';
 import { bareEntry } from './bare/entry.ts';
 import { bebopEntry } from './bebop/entry.ts';
+import { cEntry } from './c/entry.ts';
 import { chakritEntry } from './chakrit/entry.ts';
 import { lotusEntry } from './lotus/entry.ts';
 import { mapgetEntry } from './mapget/entry.ts';
@@ -19,5 +20,6 @@ export const DIALECTS: readonly DialectEntry[] = [
   simpleRpcEntry,
   chakritEntry,
   simpleRpcCppEntry,
+  cEntry,
   mapgetEntry,
 ];

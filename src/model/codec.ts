@@ -26,6 +26,8 @@ export interface Codec {
   readonly ignoresRest?: boolean;
   /** `encode` also refuses an integer that is out of range, and says where it would have stood. */
   readonly checksRanges?: boolean;
+  /** The likely reason why a value has `length` bytes, which is not this type's size, as a hint. */
+  explainSize?(length: number): string | undefined;
   /** Takes a value that `values/check.ts` has passed. Throws ValueError for what only the wire forbids. */
   encode(value: Value): Uint8Array;
   /**
@@ -47,7 +49,8 @@ export function decodeExactly(
   const decoded = codec.decode(bytes, start, end, spans);
   if (decoded.end === end) return decoded.value;
   if (!codec.ignoresRest) {
-    throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8);
+    const hint = codec.explainSize?.(end - start);
+    throw new DecodeError(`expected the end, got ${count(end - decoded.end, 'more byte')}`, decoded.end * 8, { hint });
   }
   spans?.wire('ignored', decoded.end * 8, end * 8);
   const message = `ignored ${count(end - decoded.end, 'byte')} after the value`;

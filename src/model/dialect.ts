@@ -70,6 +70,10 @@ export interface DialectEntry {
   readonly extensions: readonly string[];
   /** Whether a text looks like its language; asked when the extension is shared or unknown. */
   recognises?(text: string): boolean;
+  /** It takes a file with one of its extensions, or with one that no dialect has, only if this setting is given. */
+  readonly chosenBy?: string;
+  /** Whether a file is a schema of its own that is no text. `load` then finds it in `Source.bytes`. */
+  recognisesBinary?(path: string, bytes: Uint8Array): boolean;
   readonly protocols: readonly string[];
   /** None of them runs over HTTP, so such a URL stands for `--protocol plain`. */
   readonly plainOverHttp?: boolean;

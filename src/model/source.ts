@@ -2,6 +2,8 @@
 export interface Source {
   readonly path: string;
   readonly text: string;
+  /** Set for a schema that is no text, whose `text` is then empty. */
+  readonly bytes?: Uint8Array;
 }
 
 /** A stretch of a source, in UTF-16 units. Line and column are worked out only when it is shown. */

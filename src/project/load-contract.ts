@@ -13,7 +13,7 @@ import { createFile } from '../syntax/files.ts';
 import { decodeSource, type Warn } from '../syntax/read-source.ts';
 import { listOf } from '../text/wording.ts';
 import { isHttpUrl, isMockUrl } from '../transports/url.ts';
-import { namedDialect, recogniseDialect } from './choose-dialect.ts';
+import { namedDialect, readSchema, recogniseDialect } from './choose-dialect.ts';
 
 interface Loader {
   readonly settings: Configuration;
@@ -21,8 +21,8 @@ interface Loader {
   readonly url: string | undefined;
   readonly warn: Warn;
   readonly signal?: AbortSignal | undefined;
-  /** Reads a file of the schema. */
-  read(path: string): Source;
+  /** Reads a file of the schema, as text unless `reader` is given. */
+  read(path: string, reader?: (path: string, warn: Warn) => Source): Source;
   /** Connects with a contract that only serves to ask for the real one. */
   connect(contract: Contract): Promise<Caller>;
 }
@@ -127,8 +127,9 @@ async function loadFromOrigin(loader: Loader): Promise<Loaded> {
   }
   if (origin === 'built-in') return loadSource(named as DialectEntry, { path: named?.name ?? '', text: '' }, loader);
   if (origin !== 'file') return loadFromDevice(named ?? (DIALECTS[0] as DialectEntry), loader);
-  const source = loader.read(schema as string);
-  return loadSource(dialect && named ? named : recogniseDialect(source), source, loader);
+  const source = loader.read(schema as string, (path, warn) => readSchema(path, warn, dialect ? named : undefined));
+  const isSet = (name: string): boolean => loader.settings.entry(name) !== undefined;
+  return loadSource(dialect && named ? named : recogniseDialect(source, isSet), source, loader);
 }
 
 /** Loads the schema that the settings name. Throws a SourceError with all of its faults. */

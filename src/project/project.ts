@@ -55,7 +55,7 @@ export class Project {
       url,
       warn: this.warn,
       signal: this.signal,
-      read: (path) => this.read(path),
+      read: (path, reader) => this.read(path, reader),
       connect: (contract) => this.connect(contract, false),
     });
     return this.loaded;
@@ -121,8 +121,8 @@ export class Project {
     await connection?.close(interrupt);
   }
 
-  private read(path: string): Source {
-    const source = this.sources?.get(path) ?? readSource(path, this.warn);
+  private read(path: string, reader: (path: string, warn: Warn) => Source = readSource): Source {
+    const source = this.sources?.get(path) ?? reader(path, this.warn);
     this.sources?.set(path, source);
     this.stamps.set(path, stampOf(path));
     return source;

@@ -136,7 +136,8 @@ describe('a new setting', () => {
   });
 
   test('that takes free text declares its access, unless it is known to name no file, command or URL', () => {
-    const harmless = /^(header|crc|param|bebop-service|(request|reply)-(type|content-type|envelope)|envelope(-\w+)?)$/;
+    const harmless =
+      /^(header|crc|param|define|bebop-service|(request|reply)-(type|content-type|envelope)|envelope(-\w+)?)$/;
     const undeclared = Object.entries(SETTINGS).filter(
       ([name, { kind, choices, access }]) =>
         /text|path|location/.test(kind) && !choices && !access && !harmless.test(name),

@@ -16,7 +16,7 @@ const textOf = (path) => readFileSync(fixture(path), 'utf8');
 function filesOf(setup) {
   const words = wordsOf(setup);
   const named = FILES.filter((path) => words.some((word) => path === `${setup.folder}/${word}`));
-  const imports = named.flatMap((path) => textOf(path).match(/^import.*/gm) ?? []).join();
+  const imports = named.flatMap((path) => textOf(path).match(/^(import|#include ").*/gm) ?? []).join();
   const isImported = (path) => path.startsWith(`${setup.folder}/`) && imports.includes(path.split(/[/.]/).at(-2));
   return [...named, ...FILES.filter(isImported)];
 }
@@ -46,7 +46,8 @@ for (const folder of new Set(WITH_FILES.map((setup) => setup.folder))) {
     const path = random.pick(filesOf(setup));
     const other = textOf(random.pick(FILES.filter((file) => extname(file) === extname(path))));
     const text = textOf(path);
-    trial.write(path, random.chance(0.05) ? mutateBytes(Buffer.from(text), random) : mutateText(text, random, other));
+    const asBytes = extname(path) === '.o' || random.chance(0.05);
+    trial.write(path, asBytes ? mutateBytes(readFileSync(fixture(path)), random) : mutateText(text, random, other));
     const run = (lead, words) => trial.rpcc([...lead, ...wordsOf(setup), ...words], { folder, width: 80 });
     if ((await run([], ['check'])).status === 0) await tryLoaded(setup, trial, run);
   });

@@ -1,6 +1,7 @@
 import { DEFAULT_LIMITS, limitOptions } from '../../src/model/limits.ts';
 import { settingsOf } from '../../src/model/options.ts';
 import { positionOf } from '../../src/model/source.ts';
+import { readSchema } from '../../src/project/choose-dialect.ts';
 import { readSource } from '../../src/syntax/read-source.ts';
 import { toHex } from '../../src/text/hex.ts';
 import { checkValue } from '../../src/values/check.ts';
@@ -24,7 +25,7 @@ export async function loadContract(entry, { path = 'inline', text, includes = []
     http: () => Promise.reject(new Error('this test has no server')),
     warn: (warning) => warnings.push(warning),
   };
-  const source = text === undefined ? readSource(path) : { path, text };
+  const source = text === undefined ? readSchema(path, context.warn, entry) : { path, text };
   return Object.assign(await (await entry.import()).load(source, context), { warnings });
 }
 

@@ -1,12 +1,33 @@
+import { schemaOptions } from '../../config/options.ts';
 import { RpccError } from '../../model/errors.ts';
 import { allFunctions, type RpcFunction } from '../../model/schema.ts';
+import { fieldsOf } from '../../project/arguments.ts';
+import { dialectsWithExtensionOf } from '../../project/choose-dialect.ts';
 import { findFunction, findTarget, type Target } from '../../project/find-function.ts';
 import { schemaOrigin } from '../../project/load-contract.ts';
+import { Project } from '../../project/project.ts';
 import { quote } from '../../text/escape.ts';
 import { closest } from '../../text/suggest.ts';
 import type { Invocation } from '../command.ts';
 import { LISTED_COMMANDS } from '../commands/names.ts';
 import { plainWords, runOptions } from '../flags.ts';
+
+const HEADER_FLAGS: readonly string[] = ['target', 'define'];
+
+/** These flags decide how a header is read, so whether a parameter has their name must be known before that. */
+async function yieldHeaderFlags({ words, settings }: Invocation): Promise<void> {
+  if (!dialectsWithExtensionOf(settings.read(schemaOptions).schema ?? '').some(({ chosenBy }) => chosenBy)) return;
+  const without = settings.with(new Map());
+  for (const name of HEADER_FLAGS) without.dropFlag(name);
+  try {
+    const { functions, isFunction } = findTarget((await new Project(without, () => {}).contract()).schema, words);
+    const names = isFunction ? functions.flatMap((fn) => fieldsOf(fn.params).map(({ name }) => name)) : [];
+    for (const name of HEADER_FLAGS.filter((flag) => names.includes(flag))) settings.dropFlag(name);
+  } catch (error) {
+    // Then the flags are rpcc's, and reading the header with them tells what is wrong.
+    if (!(error instanceof RpccError)) throw error;
+  }
+}
 
 /** The function that the words name. If they ask for help instead, prints it and gives undefined. */
 export async function findCall(invocation: Invocation): Promise<Target | undefined> {
@@ -30,6 +51,7 @@ export async function findCall(invocation: Invocation): Promise<Target | undefin
       flagNames,
     );
 
+  if (origin === 'file' && HEADER_FLAGS.some((name) => settings.hasFlag(name))) await yieldHeaderFlags(invocation);
   const contract = await project.contract();
   const isNamedHelp = ({ service, name }: RpcFunction): boolean => (service.words.at(-1) ?? name) === 'help';
   if (first === 'help' && !allFunctions(contract.schema).some(isNamedHelp)) {
