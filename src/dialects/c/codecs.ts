@@ -10,6 +10,12 @@ import type { Declared } from '../../syntax/c/types.ts';
 import type { Declarations } from './declared.ts';
 import { sizeExplainer, warningsAbout } from './mismatch.ts';
 
+/** Most values that are cut short only wait for more bytes, and nobody reads their hint. */
+function hintOnDemand(error: DecodeError, explain: () => string | undefined): void {
+  const set = (value: unknown): unknown => Object.defineProperty(error, 'hint', { value, writable: true });
+  Object.defineProperty(error, 'hint', { get: explain, set, configurable: true });
+}
+
 /** A codec for each type of a schema and for each part of one. */
 export class Codecs {
   private readonly layouts = new Map<Type, Layout>();
@@ -81,7 +87,7 @@ export class Codecs {
         try {
           return plain.decode(bytes, start, end, spans);
         } catch (error) {
-          if (error instanceof DecodeError && error.incomplete) error.hint ??= explainSize?.(end - start);
+          if (error instanceof DecodeError && error.incomplete) hintOnDemand(error, () => explainSize?.(end - start));
           throw error;
         }
       },

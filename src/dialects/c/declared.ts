@@ -18,5 +18,6 @@ export interface Declarations {
   /** What to check when a value has a size that nothing explains, as a sentence. */
   readonly sizeAdvice: string;
   constants(): readonly NamedNumber[];
-  variantsOf(name: string): readonly Variant[];
+  /** Each takes another reading of the header. */
+  variantsOf(name: string, only?: Variant['cause']): readonly Variant[];
 }

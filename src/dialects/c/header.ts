@@ -61,20 +61,19 @@ export function declarationsOfHeader(source: Source, context: LoadContext): Decl
     include: includer(source, context),
   };
   const { scope, macroNumbers } = readHeader(source, settings, new Diagnostics(context.warn));
-  let others: (Alternative & { readonly types: Map<string, CType> })[] | undefined;
+  const others = alternativesTo(settings.target);
+  const readings = new Map<Target, Map<string, CType>>();
   return {
     types: scope.types,
-    properties: { target: name },
+    properties: { target: name, 'byte order': 'little' },
     isTargetAssumed: given === undefined,
     sizeAdvice: "Check the header's packing, the size of its enums, --target and each --define against the firmware.",
     constants: () => [...macroNumbers(), ...scope.constants],
-    variantsOf(typeName: string): Variant[] {
-      others ??= alternativesTo(settings.target).map((other) => ({
-        ...other,
-        types: typesFor(source, { ...settings, target: other.target }),
-      }));
-      return others.flatMap(({ cause, label, types }) => {
-        const type = types.get(typeName);
+    variantsOf(typeName: string, only?: Variant['cause']): Variant[] {
+      return others.flatMap(({ cause, label, target }) => {
+        if (only && cause !== only) return [];
+        if (!readings.has(target)) readings.set(target, typesFor(source, { ...settings, target }));
+        const type = readings.get(target)?.get(typeName);
         return type && !type.doubt?.isFatal ? [{ cause, label, type }] : [];
       });
     },

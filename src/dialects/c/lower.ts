@@ -1,5 +1,5 @@
 import { fixedInt, type IntForm } from '../../layout/int-forms.ts';
-import type { Layout } from '../../layout/layout.ts';
+import type { Layout, PlacedField } from '../../layout/layout.ts';
 import { sizeOf } from '../../layout/size.ts';
 import { type EnumType, type Field, intType, type StructType } from '../../model/type.ts';
 import {
@@ -111,22 +111,22 @@ export class Lowering {
     const last = cType.members.at(-1);
     const members = cType.members.filter((member) => !isFlexible(member.type) || (takesRest && member === last));
     const parts = members.map((member) => {
-      const { type, offset, bits } = member;
+      const { name: field, type, offset, bits, isOverlaid } = member;
       const layout = bits
         ? bitField(type as CInt, offset, bits, isBigEndian)
         : this.lower(type, takesRest && member === last);
-      return { ...member, layout };
+      return { name: field, layout, offset, bits, isOverlaid };
     });
     const used = members.reduce((end, member) => Math.max(end, member.offset + widthOf(member)), 0);
     const paddingAtEnd = takesRest ? 0 : cType.size * 8 - used;
-    const fields = parts.map(
-      (part, index): Field => ({
-        name: part.name,
-        type: part.layout.type,
-        omissible: part.isOverlaid,
-        clause: placeOf(part, index === parts.length - 1 ? paddingAtEnd : 0),
-        doc: part.doc,
-        location: part.location,
+    const fields = members.map(
+      (member, index): Field => ({
+        name: member.name,
+        type: (parts[index] as PlacedField).layout.type,
+        omissible: member.isOverlaid,
+        clause: placeOf(member, index === members.length - 1 ? paddingAtEnd : 0),
+        doc: member.doc,
+        location: member.location,
       }),
     );
     const type: StructType = { kind: 'struct', name, fields, doc, location };

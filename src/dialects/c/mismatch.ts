@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../model/source.ts';
-import { type CType, type Declared, isRecord, widthOf } from '../../syntax/c/types.ts';
+import { type CType, type Declared, isRecord, liesAlike, widthOf } from '../../syntax/c/types.ts';
 import { count, listOf } from '../../text/wording.ts';
 import type { Declarations } from './declared.ts';
 
@@ -62,19 +62,6 @@ export function sizeExplainer(declared: Declared, declarations: Declarations): (
   };
 }
 
-function liesAlike(a: CType, b: CType): boolean {
-  if (a.size !== b.size || a.kind !== b.kind) return false;
-  if (a.kind === 'array' && b.kind === 'array') return a.length === b.length && liesAlike(a.item, b.item);
-  if (!isRecord(a) || !isRecord(b)) return true;
-  return (
-    a.members.length === b.members.length &&
-    a.members.every(({ offset, bits, type }, index) => {
-      const other = b.members[index];
-      return other?.offset === offset && other.bits === bits && (bits !== undefined || liesAlike(type, other.type));
-    })
-  );
-}
-
 /** What to tell a user who encodes or decodes this type. */
 export function warningsAbout({ name, type, location }: Declared, declarations: Declarations): Diagnostic[] {
   const warnings: Diagnostic[] = [];
@@ -87,8 +74,8 @@ export function warningsAbout({ name, type, location }: Declared, declarations: 
       location: place,
     });
   }
-  const variants = declarations.isTargetAssumed ? declarations.variantsOf(name) : [];
-  const differing = variants.filter((other) => other.cause === 'target' && !liesAlike(type, other.type));
+  const variants = declarations.isTargetAssumed ? declarations.variantsOf(name, 'target') : [];
+  const differing = variants.filter((other) => !liesAlike(type, other.type));
   if (differing.length > 0) {
     const labels = differing.map(({ label }) => label);
     const message = `${name} is laid out for x86_64, and differs on ${listOf(labels, 'and')}`;

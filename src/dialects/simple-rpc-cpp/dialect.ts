@@ -8,7 +8,7 @@ import { preprocessorOptions } from '../../syntax/c/options.ts';
 import { groupTokens } from '../../syntax/c/pieces.ts';
 import type { HeaderSettings } from '../../syntax/c/settings.ts';
 import { TARGETS } from '../../syntax/c/targets.ts';
-import { isDirective, linesOf, tokenise } from '../../syntax/c/tokens.ts';
+import { isDirective, linesOf } from '../../syntax/c/tokens.ts';
 import { type Declared, hasNoValues, unusableType } from '../../syntax/c/types.ts';
 import { Diagnostics } from '../../syntax/diagnostics.ts';
 import type { WireTypes } from './c-types.ts';
@@ -47,7 +47,7 @@ export const simpleRpcCpp: Dialect = {
     const settings = headerSettings(context);
     const diagnostics = new Diagnostics(warn);
     // The generator finds prototypes in the text as it is written, and only the compiler runs the preprocessor.
-    const written = linesOf(tokenise(source, diagnostics)).flatMap((line) => (isDirective(line) ? [] : line));
+    const written = linesOf(source, diagnostics).flatMap((line) => (isDirective(line) ? [] : line));
     const pieces = groupTokens(written, diagnostics, limits['max-depth']);
     diagnostics.throwIfErrors();
     const { scope } = readHeader(source, settings, diagnostics);

@@ -14,6 +14,7 @@ export interface Attributes extends Alignment {
 
 /** They change a layout in ways that are not followed. All the other unknown ones leave it alone. */
 const RESHAPING: ReadonlySet<string> = new Set(['mode', 'vector_size', 'ms_struct', 'copy', 'no_unique_address']);
+const NONE: Attributes = {};
 const MOST_ALIGNED = 2n ** 28n;
 
 /** Each as its name, then any parentheses. */
@@ -36,6 +37,7 @@ function alignmentOf(argument: Piece | undefined, scope: Scope, reading: Reading
 
 /** What these attributes say about a layout. */
 export function readAttributes(attributes: readonly Piece[], scope: Scope, reading: Reading): Attributes {
+  if (attributes.length === 0) return NONE;
   let isPacked = false;
   let aligned: number | undefined;
   let lastAligned: number | undefined;

@@ -100,8 +100,8 @@ function readShape(
 export function readDeclarator(written: readonly Piece[], base: CType, scope: Scope, reading: Reading): Declarator {
   const [pieces, value] = splitAtEquals(written.filter((piece) => !isAttribute(piece)));
   const colon = pieces.findIndex(({ text }) => text === ':');
-  const shape = readShape(colon < 0 ? pieces : pieces.slice(0, colon), base, scope, reading);
+  const { name, type } = readShape(colon < 0 ? pieces : pieces.slice(0, colon), base, scope, reading);
   const braced = pieces.at(-1)?.text === '{' ? pieces.at(-1)?.inner : undefined;
   const width = colon < 0 ? undefined : pieces.slice(colon, braced && -1);
-  return { ...shape, attributes: written.filter(isAttribute), width, value: value ?? braced };
+  return { name, type, attributes: written.filter(isAttribute), width, value: value ?? braced };
 }

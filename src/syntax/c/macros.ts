@@ -119,9 +119,10 @@ export class Macros {
     if (next) waiting.push({ ...next, doc: next.doc ?? use.doc, seam: worse(worse(use.seam, inherited), next.seam) });
     for (let index = body.length - 1; index >= 0; index--) {
       const token = body[index] as CToken;
-      const lead = index === 0 && { doc: use.doc ?? token.doc, seam: use.seam, isSpaced: use.isSpaced };
+      const { seam, isSpaced } = index === 0 ? use : token;
+      const doc = (index === 0 && use.doc) || token.doc;
       const trail = index === body.length - 1 ? (last.trail ?? token.trail) : token.trail;
-      waiting.push({ ...token, ...lead, trail, origin, doubt: worse(inherited, token.doubt) });
+      waiting.push({ ...token, doc, seam, isSpaced, trail, origin, doubt: worse(inherited, token.doubt) });
     }
   }
 

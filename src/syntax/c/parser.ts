@@ -115,7 +115,7 @@ export class Parser implements TaggedReading {
     if (!first || first.text === 'template') return [];
     if (first.text === 'using') this.readUsing(declaration, scope);
     else if (/^(_Static|static)_assert$/.test(first.text)) this.checkAssertion(second ?? first, scope);
-    else return this.readDeclarators({ ...declaration, doc: doc ?? trail }, scope, isMember);
+    else return this.readDeclarators({ pieces, doc: doc ?? trail, trail, doubt: declaration.doubt }, scope, isMember);
     return [];
   }
 

@@ -26,12 +26,22 @@ interface Place {
 
 const roundUp = (amount: number, unit: number): number => Math.ceil(amount / unit) * unit;
 
-function placeWhole({ type, isPacked, aligned = 1 }: Unplaced, next: number, { pack = Infinity }: Placing): Place {
+function placeWhole(
+  { type, aligned = 1 }: Unplaced,
+  isPacked: boolean,
+  next: number,
+  { pack = Infinity }: Placing,
+): Place {
   const align = Math.min(pack, isPacked ? aligned : Math.max(type.align, aligned));
   return { offset: roundUp(next, align * 8), align };
 }
 
-function placeBits({ name, type, bits = 0, isPacked, aligned }: Unplaced, next: number, placing: Placing): Place {
+function placeBits(
+  { name, type, bits = 0, aligned }: Unplaced,
+  isPacked: boolean,
+  next: number,
+  placing: Placing,
+): Place {
   const { pack, target } = placing;
   const typeAlign = target.hasTightBitFields ? 1 : type.align;
   const alignsWhole = name !== '' || target.alignsUnnamedBitFields || target.hasTightBitFields;
@@ -51,12 +61,13 @@ export function place(all: readonly Unplaced[], placing: Placing): { members: CM
   const { ignoresPacking } = placing.target;
   const rules = ignoresPacking ? { ...placing, pack: undefined } : placing;
   let [end, align] = [0, placing.aligned ?? 1];
-  const members = all.map(({ isPacked, aligned, ...member }): CMember => {
-    const unplaced = { ...member, aligned, isPacked: !ignoresPacking && (isPacked || placing.isPacked) };
-    const found = (member.bits === undefined ? placeWhole : placeBits)(unplaced, placing.isUnion ? 0 : end, rules);
-    end = Math.max(end, found.offset + (member.bits ?? member.type.size * 8));
+  const members = all.map((member): CMember => {
+    const { name, type, bits, doc, location } = member;
+    const isPacked = !ignoresPacking && (member.isPacked === true || placing.isPacked === true);
+    const found = (bits === undefined ? placeWhole : placeBits)(member, isPacked, placing.isUnion ? 0 : end, rules);
+    end = Math.max(end, found.offset + (bits ?? type.size * 8));
     align = Math.max(align, found.align);
-    return { ...member, offset: found.offset };
+    return { name, type, offset: found.offset, bits, doc, location };
   });
   return { members, size: roundUp(Math.ceil(end / 8), align), align };
 }

@@ -3,9 +3,9 @@ import type { Source } from '../../model/source.ts';
 import { escapeText } from '../../text/escape.ts';
 import { listOf } from '../../text/wording.ts';
 import type { Diagnostics } from '../diagnostics.ts';
-import { type ConditionContext, isDefined, testCondition } from './condition.ts';
 import { Conditions, type Verdict } from './conditions.ts';
 import { type Doubt, fatal, worse } from './doubt.ts';
+import { type ConditionContext, isDefined, testCondition } from './if-expression.ts';
 import { type Macro, Macros, readMacro } from './macros.ts';
 import { Packing } from './packing.ts';
 import { builtInSource, definesSource, isStandardHeader, STDBOOL } from './predefined.ts';
@@ -28,7 +28,6 @@ export class Preprocessor {
   private readonly settings: HeaderSettings;
   private readonly diagnostics: Diagnostics;
   private readonly packing = new Packing();
-  private readonly lines = new Map<Source, CToken[][]>();
   private readonly readOnce = new Set<Source>();
   /** Text that is yet to be expanded, since a macro's arguments may go on past an `#if`. */
   private pending: CToken[] = [];
@@ -54,8 +53,7 @@ export class Preprocessor {
   }
 
   private readFile(source: Source, depth: number, outer: Doubt | undefined): void {
-    const lines = this.lines.get(source) ?? linesOf(tokenise(source, this.diagnostics));
-    this.lines.set(source, lines);
+    const lines = linesOf(source, this.diagnostics);
     const conditions = new Conditions(this.diagnostics, this.settings.standsAlone === true, outer);
     for (const [index, line] of lines.entries()) {
       const directive = isDirective(line) ? line[1] : undefined;
@@ -148,7 +146,7 @@ export class Preprocessor {
       this.diagnostics.error(line[2] ?? line[1], 'expected NAME or NAME(PARAMETERS) after #define');
       return;
     }
-    const { name, body } = macro;
+    const { name, params, isVariadic, body } = macro;
     const earlier = this.macros.defined.get(name.text);
     const differs = earlier && !earlier.name.source.path.startsWith('<') && textOf(earlier.body) !== textOf(body);
     let doubt = branchDoubt;
@@ -159,7 +157,14 @@ export class Preprocessor {
       const hint = 'Put #ifndef around it, so that --define can set it.';
       this.diagnostics.warning(name, `the header defines ${name.text} anew, so --define does not count`, hint);
     }
-    this.macros.defined.set(name.text, { ...macro, doubt, doc: line[0]?.doc ?? line.at(-1)?.trail });
+    this.macros.defined.set(name.text, {
+      name,
+      params,
+      isVariadic,
+      body,
+      doubt,
+      doc: line[0]?.doc ?? line.at(-1)?.trail,
+    });
   }
 
   private pragma(text: string, at: CToken, doubt: Doubt | undefined): void {
@@ -201,7 +206,7 @@ export class Preprocessor {
     const before = this.output.length;
     this.readFile(file, depth + 1, doubt);
     this.flush();
-    const lines = (this.lines.get(file) as CToken[][]).length;
+    const lines = linesOf(file, this.diagnostics).length;
     this.macros.chargeAnew(1 + (lines >> 3) + this.output.length - before, directive);
   }
 }

@@ -20,6 +20,7 @@ interface Entry extends Declared {
 interface Tables {
   readonly types: Map<string, Entry>;
   readonly constants: Map<string, NamedNumber>;
+  readonly builtIns: Map<string, CType>;
   readonly target: Target;
 }
 
@@ -46,7 +47,7 @@ export class Scope {
   constructor(target: Target, parent?: Scope, name?: string) {
     this.parent = parent;
     this.prefix = parent ? `${parent.prefix}${name}::` : '';
-    this.tables = parent?.tables ?? { types: new Map(), constants: new Map(), target };
+    this.tables = parent?.tables ?? { types: new Map(), constants: new Map(), builtIns: new Map(), target };
   }
 
   /** Those of all scopes. A tag that has the name of another type is known as `struct NAME`. */
@@ -100,9 +101,12 @@ export class Scope {
   /** A typedef, a standard type or, as in C++, a tag without its keyword. */
   findType(written: string, at?: Documented['location']): CType | undefined {
     const name = written.replace(/^std::/, '');
-    const { types, target } = this.tables;
+    const { types, builtIns, target } = this.tables;
     const entry = this.find((key) => types.get(key) ?? types.get(TAG + key), name);
-    return entry ? this.completed(entry.type) : builtInType(name, target, at);
+    if (entry) return this.completed(entry.type);
+    const builtIn = builtIns.get(name) ?? builtInType(name, target, at);
+    if (builtIn && !builtIn.doubt) builtIns.set(name, builtIn);
+    return builtIn;
   }
 
   findTag(name: string): CType | undefined {

@@ -147,6 +147,7 @@ export function readTagged(pieces: readonly Piece[], front: Specifiers, scope: S
 export function unwrapped(pieces: readonly Piece[]): { pieces: Piece[]; wrapper: Piece } | undefined {
   const call = pieces.find((piece) => isMacroCall(piece) && has(piece.inner ?? [], '{'));
   const body = pieces.findIndex(({ text }) => text === '{');
+  if (!call && body < 0) return undefined;
   const front = pieces.slice(0, Math.max(0, body)).filter(({ text }) => text !== 'typedef');
   const isKeyword = front.length <= 2 && front.every(({ kind, text }) => kind === 'name' && !TAG_WORDS.has(text));
   const wrapper = call ?? (isKeyword && /STRUCT|UNION|ENUM|PACK/.test(front[0]?.text ?? '') ? front[0] : undefined);

@@ -63,7 +63,23 @@ export function tokenise(source: Source, diagnostics: Diagnostics): CToken[] {
     if (isToken) {
       const kind = match[4] ? 'string' : match[5] ? 'number' : match[6] ? 'name' : 'symbol';
       const doc = docs.length > 0 ? docs.join('\n') : undefined;
-      tokens.push({ kind, text: match[0], source, offset, length, doc, startsLine, isSpaced, trail: undefined });
+      // With the keys of the later stages too, since a copy that gains a key is many times slower.
+      tokens.push({
+        kind,
+        text: match[0],
+        source,
+        offset,
+        length,
+        doc,
+        startsLine,
+        isSpaced,
+        trail: undefined,
+        doubt: undefined,
+        seam: undefined,
+        pack: undefined,
+        inner: undefined,
+        origin: undefined,
+      } as CToken);
       heap.addItem();
       if (doc !== undefined) docs = [];
       startsLine = false;
@@ -79,12 +95,18 @@ export function tokenise(source: Source, diagnostics: Diagnostics): CToken[] {
   return tokens;
 }
 
-export function linesOf(tokens: readonly CToken[]): CToken[][] {
+/** A file may be included many times, and read again for other targets. */
+const knownLines = new WeakMap<Source, readonly CToken[][]>();
+
+export function linesOf(source: Source, diagnostics: Diagnostics): readonly CToken[][] {
+  const known = knownLines.get(source);
+  if (known) return known;
   const lines: CToken[][] = [];
-  for (const token of tokens) {
+  for (const token of tokenise(source, diagnostics)) {
     if (token.startsLine) lines.push([token]);
     else lines.at(-1)?.push(token);
   }
+  if (!diagnostics.hasErrors) knownLines.set(source, lines);
   return lines;
 }
 

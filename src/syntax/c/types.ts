@@ -108,6 +108,26 @@ export function nameOf(type: CType): string {
 /** The bits that a member takes. */
 export const widthOf = ({ type, bits }: CMember): number => bits ?? type.size * 8;
 
+const membersText = ({ members }: CEnum): string => members.map(({ name, value }) => `${name}=${value}`).join();
+
+/** Whether the same bytes hold the same members in both, however the types are spelled. */
+export function liesAlike(a: CType, b: CType): boolean {
+  if (a === b) return true;
+  if (a.kind !== b.kind || a.size !== b.size || a.isBigEndian !== b.isBigEndian) return false;
+  if (a.kind === 'array' && b.kind === 'array') return a.length === b.length && liesAlike(a.item, b.item);
+  if (a.kind === 'int' && b.kind === 'int') return a.signed === b.signed || (a.role === 'char' && b.role === 'char');
+  if (a.kind === 'enum' && b.kind === 'enum') return membersText(a) === membersText(b);
+  if (!isRecord(a) || !isRecord(b)) return true;
+  return (
+    a.members.length === b.members.length &&
+    a.members.every(({ name, offset, bits, type }, index) => {
+      const other = b.members[index];
+      if (other?.name !== name || other.offset !== offset || other.bits !== bits) return false;
+      return bits !== undefined || liesAlike(type, other.type);
+    })
+  );
+}
+
 function bounded(type: CArray | CRecord, limits: Limits): CType {
   const amounts = { 'max-depth': type.depth, 'max-items': type.parts, 'max-message-size': type.size };
   const passed = (Object.keys(amounts) as (keyof typeof amounts)[]).find(
@@ -122,7 +142,7 @@ function bounded(type: CArray | CRecord, limits: Limits): CType {
 export function arrayOf(item: CType, length: number, limits: Limits): CType {
   if (item.doubt?.isFatal) return unknownType(undefined, item.doubt);
   const { size, align, depth = 0, parts = 1, doubt } = item;
-  const extent = { size: size * length, align, depth: depth + 1, parts: Math.max(1, parts * length) };
+  const extent = { size: size * length, align, depth: depth + 1, parts: parts * Math.max(1, length) };
   return bounded({ kind: 'array', item, length, doubt, ...extent }, limits);
 }
 
@@ -133,14 +153,15 @@ export function recordOf(head: Omit<CRecord, 'members'>, placed: readonly CMembe
   let [depth, parts] = [0, 1];
   for (const outer of placed) {
     doubt = worse(doubt, outer.type.doubt);
-    const inner = outer.name === '' && isRecord(outer.type) ? outer.type.members : [{ ...outer, offset: 0 }];
-    for (const member of inner) {
-      const { name, type, location } = member;
+    const inner = outer.name === '' && isRecord(outer.type) ? outer.type.members : undefined;
+    for (const member of inner ?? [outer]) {
+      const { name, type, bits, doc, location } = member;
+      const offset = member.offset + (inner ? outer.offset : 0);
       const isOverlaid = head.kind === 'union' || member.isOverlaid === true;
       if (members.has(name)) doubt = worse(doubt, fatal(location, `two members are named ${name}`));
-      if (name !== '') members.set(name, { ...member, offset: outer.offset + member.offset, isOverlaid });
+      if (name !== '') members.set(name, { name, type, offset, bits, isOverlaid, doc, location });
       depth = Math.max(depth, type.depth ?? 0);
-      parts += (type.parts ?? 1) * (isOverlaid && type.kind !== 'array' ? OVERLAID_WORK : 1);
+      parts += (type.parts ?? 1) * (isOverlaid && (isRecord(type) || (type.depth ?? 0) > 1) ? OVERLAID_WORK : 1);
     }
     if (doubt?.isFatal) return { ...unknownType(head.name, doubt), location: head.location };
   }

@@ -141,8 +141,8 @@ describe('bounds', () => {
     expect(await faults(undefined, { path, 'max-expansion': 100 })).toEqual([expect.stringContaining('too far')]);
   });
 
-  test('types that double', async () => {
-    const text = `struct s0 {};\n${lines(40, (at) => `union s${at + 1} { s${at} a, b; };`)}\ntypedef s40 T;`;
+  test.each(['', '[0]'])('types that double through members %j', async (lengths) => {
+    const text = `struct s0 {};\n${lines(40, (at) => `union s${at + 1} { s${at} a${lengths}, b${lengths}; };`)}\ntypedef s40 T;`;
     expect(await sizeOf(text)).toContain('larger than --max-items allows');
   });
 });

@@ -2,7 +2,7 @@ import type { LoadContext } from '../../../model/dialect.ts';
 import { RpccError } from '../../../model/errors.ts';
 import { fatal } from '../../../syntax/c/doubt.ts';
 import type { NamedNumber } from '../../../syntax/c/scope.ts';
-import { type CType, isRecord, unknownType } from '../../../syntax/c/types.ts';
+import { type CType, liesAlike, unknownType } from '../../../syntax/c/types.ts';
 import { withinStack } from '../../../syntax/stack.ts';
 import type { Declarations } from '../declared.ts';
 import { DwarfTypes, qualifiedNameOf, STANDARD_NAME } from './dwarf-types.ts';
@@ -11,30 +11,10 @@ import { Entries, type Entry } from './entries.ts';
 
 const isIncomplete = (type: CType): boolean => type.kind === 'unknown' && type.tag !== undefined;
 
-/** Source files may spell one type in different words, as C and C++ do. Types are bounded, so this is too. */
-function isAlike(a: CType, b: CType): boolean {
-  if (a === b) return true;
-  if (a.kind !== b.kind || a.size !== b.size || a.isBigEndian !== b.isBigEndian) return false;
-  if (a.kind === 'array' && b.kind === 'array') return a.length === b.length && isAlike(a.item, b.item);
-  if (a.kind === 'int' && b.kind === 'int') return a.signed === b.signed;
-  if (a.kind === 'enum' && b.kind === 'enum') {
-    const [one, other] = [a, b].map(({ members }) => members.map(({ name, value }) => `${name}=${value}`).join());
-    return one === other;
-  }
-  if (!isRecord(a) || !isRecord(b)) return true;
-  return (
-    a.members.length === b.members.length &&
-    a.members.every(({ name, offset, bits, type }, index) => {
-      const other = b.members[index];
-      return other?.name === name && other.offset === offset && other.bits === bits && isAlike(type, other.type);
-    })
-  );
-}
-
 function addType(table: Map<string, CType>, name: string, type: CType): void {
   const earlier = table.get(name);
   if (!earlier || isIncomplete(earlier)) table.set(name, type);
-  else if (!isIncomplete(type) && !isAlike(earlier, type)) {
+  else if (!isIncomplete(type) && !liesAlike(earlier, type)) {
     const hint = 'Use the object file of the source file that is meant.';
     table.set(name, unknownType(name, fatal(undefined, `its source files define ${name} in more than one way`, hint)));
   }
@@ -76,14 +56,14 @@ function collect(entries: Entries, types: DwarfTypes): Pick<Declarations, 'types
   for (const [name, written] of aliases) {
     const type = (isIncomplete(written) && tags.get(written.name ?? '')) || written;
     const tag = tags.get(name);
-    if (tag && !isAlike(tag, type)) named.set(`${tag.kind} ${name}`, tag);
+    if (tag && !liesAlike(tag, type)) named.set(`${tag.kind} ${name}`, tag);
     named.set(name, type);
   }
   return {
     types: [...named].map(([name, type]) => ({
       name,
       type,
-      builtIn: STANDARD_NAME.test(name) || /^(__|_[A-Z]{2}|std::)/.test(name),
+      builtIn: STANDARD_NAME.test(name) || /^(__|_(IO|G)_|std::|typedef )/.test(name),
     })),
     constants: () => constantsOf(looseEnums),
   };
@@ -100,7 +80,7 @@ export function declarationsOfElf(path: string, bytes: Uint8Array, { limits }: L
   const found = withinStack('source', () => collect(entries, new DwarfTypes(entries, elf.isBigEndian, limits)));
   if (found.types.length === 0 && found.constants().length === 0) {
     throw new RpccError('usage', `${path} has no DWARF that describes a type`, {
-      hint: 'Build it with -gdwarf-4 and without -gsplit-dwarf, and do not strip it. A type that no code uses needs -fno-eliminate-unused-debug-types.',
+      hint: 'Build it with -gdwarf-4 and without -gsplit-dwarf, and do not strip it. With -flto, use the linked file. A type that no code uses needs -fno-eliminate-unused-debug-types.',
     });
   }
   return {
