@@ -60,6 +60,8 @@ function builtInMacros({ target, isCpp }: HeaderSettings): string[] {
     ...limitsOf('SHRT', 'USHRT', 2, target),
     ...limitsOf('INT', 'UINT', int, target),
     ...limitsOf('LONG', 'ULONG', long, target),
+    ...limitsOf('LLONG', 'ULLONG', 8, target),
+    ...(target.isCharSigned ? ['CHAR_MIN SCHAR_MIN', 'CHAR_MAX SCHAR_MAX'] : ['CHAR_MIN 0', 'CHAR_MAX UCHAR_MAX']),
     ...[8, 16, 32, 64].flatMap((bits) => {
       const suffix = bits > long * 8 ? 'LL' : bits > int * 8 ? 'L' : '';
       return [

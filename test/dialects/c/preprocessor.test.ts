@@ -15,6 +15,7 @@ test.each([
   ['0 && UNKNOWN', 0],
   ['2 > 1 ? 5 : 1 / 0', 5],
   ['UINT64_MAX', 2n ** 64n - 1n],
+  ['CHAR_MAX + (LLONG_MIN < 0)', 256],
   ['UINT32_C(1) << 31', 2147483648],
   ['sizeof(struct s) + sizeof(char *[2]) + sizeof "ab"', 23],
   ['offsetof(struct s, b[1]) + _Alignof(double)', 16],
