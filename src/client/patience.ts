@@ -15,6 +15,7 @@ export class Patience {
   answeredUpTo = -1;
   private sentAt = 0;
   private repliedAt = 0;
+  private junkAt = 0;
   /** Since when the device may have worked on one request, and the longest that it then took since its last answer. */
   private busySince = 0;
   private lag = 0;
@@ -27,7 +28,9 @@ export class Patience {
     if (isInStep || hasRested) this.busySince = this.sentAt - (isInStep ? 0 : pace);
   }
 
-  heard({ call, verdict }: Finding): void {
+  heard(finding: Finding): void {
+    const { call, verdict } = finding;
+    if (!finding.message && !finding.kind) this.junkAt = Date.now();
     if (call?.owner) (call.owner as Inbox).heardAt = Date.now();
     if (!call || call.request.fn?.deviceStreams) return;
     if (verdict === 'answer') this.answeredUpTo = call.place.offset;
@@ -52,8 +55,8 @@ export class Patience {
     if (doubt !== 'rival') return Math.max(closedAt + Math.min(grace, GRACE_MS), Date.now() + due);
     // What is missing will count as lost, with no warning, so allow for a device that is always this slow.
     const patience = Math.max(2 * grace, Math.min(1.5 * this.lag, 4 * grace + GRACE_MS));
-    // Half a frame is in no finding yet, but shows as well as a reply that the device is at work.
+    // Junk, or half a frame that is in no finding yet, may be what is left of a reply.
     const halfAt = finder?.isPaused && finder.lane.unread ? Date.now() - elapsed(finder.lane.time, now()) : 0;
-    return Math.max(this.repliedAt, Math.min(halfAt, this.repliedAt + 2 * patience)) + patience;
+    return Math.max(this.repliedAt, Math.min(Math.max(halfAt, this.junkAt), this.repliedAt + 2 * patience)) + patience;
   }
 }
