@@ -66,19 +66,19 @@ export class Guesses extends Prober {
     // A device sends no reply unasked, and seldom a message in the middle of a line of text.
     const isUnlikely = isUnasked && (message.kind === 'reply' || lane.passed > 0);
     const unlikelyUntil = isUnlikely ? start + (this.protocol.bareHeader ?? 0) : start;
-    const followsGaps = new Set(gaps.map(({ at }) => at));
+    const gapBefore = new Map(gaps.map(({ at, length }) => [at, length]));
     for (let at = start + 1; at < end; at++) {
-      const followsGap = followsGaps.has(at);
+      const [followsGap, followsSilence] = [gapBefore.has(at), (gapBefore.get(at) ?? 0) >= SILENCE_MS];
       if (!followsGap && at !== twin && !isUnasked) continue;
       const isText = followsGap && this.isTextOver(at, end);
       if (isText) return at;
-      const winsTie = at === silence || at < unlikelyUntil;
+      const winsTie = followsSilence || at < unlikelyUntil;
       isOpen ||= isText === undefined;
       if (endsWell && !winsTie) continue;
       const other = this.at(at);
       if (other.status === 'incomplete') isOpen ||= this.flow === 'running' && !isUrgent;
       if (other.status !== 'message' || !(followsGap || at === twin || this.awaits(other.message, at))) continue;
-      if (at === silence && other.message.id !== undefined && this.awaits(other.message, at)) return at;
+      if (followsSilence && other.message.id !== undefined && this.awaits(other.message, at)) return at;
       const otherEndsWell = this.endsWell(other.end);
       if (otherEndsWell && (winsTie || endsWell === false)) return at;
       isOpen ||= otherEndsWell !== false && !isUrgent;
