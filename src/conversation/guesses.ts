@@ -20,6 +20,8 @@ export const SILENCE_MS = 500;
 /** How far into a broken frame a better one is looked for, and how far text is followed. */
 export const MOST_SEARCHED = 16_384;
 const LONGEST_LINE = 512;
+/** Noise that only seems to begin a frame is at most this long, or it would have been refused. */
+const LONGEST_FALSE_START = 4;
 
 export const isNamed = ({ fn, id }: Pick<Message, 'fn' | 'id'>): boolean => fn !== undefined || id !== undefined;
 
@@ -78,7 +80,6 @@ export class Guesses extends Prober {
       const other = this.at(at);
       if (other.status === 'incomplete') isOpen ||= this.flow === 'running' && !isUrgent;
       if (other.status !== 'message' || !(followsGap || at === twin || this.awaits(other.message, at))) continue;
-      if (followsSilence && other.message.id !== undefined && this.awaits(other.message, at)) return at;
       const otherEndsWell = this.endsWell(other.end);
       if (otherEndsWell && (winsTie || endsWell === false)) return at;
       isOpen ||= otherEndsWell !== false && !isUrgent;
@@ -103,13 +104,16 @@ export class Guesses extends Prober {
     // That nothing is wrong with it so far counts too, and more so while it grows.
     const points = (isAwaited ? 2 : 0) + (isUnfinished ? (flow === 'blocked' ? 3 : 2) : 0);
     const isText = !isAwaited && !isCertain && this.isLine(start, true);
-    if (isText !== false) return isText ? start + 1 : 'too early';
+    if (isText === undefined) return 'too early';
+    // Where frames start with their size, the newline may be one.
+    if (isText) return protocol.bareHeader ? start + 1 : queue.bytes.indexOf(NEWLINE, start) + 1;
+    if (isUnfinished && !this.isTelling) return this.weighUnfinished(isAwaited, limit);
 
     for (let at = start + 1; at < limit; at++) {
       const gap = gaps.find((each) => each.at === at)?.length ?? 0;
       const mayBeText = isUnfinished ? !isAwaited && gap >= SILENCE_MS : gap > 0 && end > queue.end;
       if (mayBeText && this.isLine(at)) return at;
-      if (gap === 0 && (isCertain || (isUnfinished && !this.isTelling))) continue;
+      if (gap === 0 && isCertain) continue;
       const other = this.at(at);
       if (other.status === 'incomplete' && flow === 'running') return 'too early';
       if (other.status === 'noise' && other.end && gaps.length === 0) at = Math.max(at, other.end - 1);
@@ -117,8 +121,6 @@ export class Guesses extends Prober {
       // A slow reply may hold the likeness of itself.
       const isLikeness = isUnfinished && isAwaited && other.message.fn === head.fn;
       const isOtherAwaited = !isLikeness && this.awaits(other.message, at);
-      // An id or a checksum is all that tells the likeness from a frame, unless headers do.
-      if (isUnfinished && gap === 0 && !isOtherAwaited && !protocol.crc && !protocol.bareHeader) continue;
       const lead = 1 + (isOtherAwaited ? 2 : 0) + (gap > 0 ? 2 : 0) + (protocol.crc ? 1 : 0) - points;
       const otherEndsWell = this.endsWell(other.end);
       if (lead + (otherEndsWell ? 2 : 0) > (endsWell === false ? 0 : 2)) return at;
@@ -132,7 +134,7 @@ export class Guesses extends Prober {
 
   /** Whether it means anything that bytes read as a message. In some formats, almost all do. */
   private get isTelling(): boolean {
-    return Boolean(this.protocol.bareHeader || this.protocol.crc || this.protocol.callId);
+    return Boolean(this.protocol.bareHeader || this.protocol.crc);
   }
 
   private gapsIn(start: number, end: number): ReturnType<Lane['gapsIn']> {
@@ -141,6 +143,27 @@ export class Guesses extends Prober {
 
   private at(position: number): Reading {
     return this.probe(position, this.lane.queue.end, this.ending).reading;
+  }
+
+  /**
+   * Where almost any bytes make a message, a slow frame is full of likenesses. One counts only if at most text follows
+   * until the bytes pause, and has a reason to begin where it does: a silence, a prompt, a request, or its id.
+   */
+  private weighUnfinished(isAwaited: boolean, limit: number): Outcome {
+    const { cursor: start, queue } = this.lane;
+    const silences = this.gapsIn(start, limit).map(({ at }) => at);
+    const promptEnd = isAwaited ? start : endOfText(queue.bytes, start, limit);
+    for (let at = start + 1; at < limit && this.flow === 'paused'; at++) {
+      const followsSilence = silences.includes(at);
+      if (followsSilence && !isAwaited && this.isLine(at)) return at;
+      const other = followsSilence || at <= Math.max(promptEnd, start + LONGEST_FALSE_START) ? this.at(at) : undefined;
+      if (other?.status !== 'message' || !isNamed(other.message)) continue;
+      if (endOfText(queue.bytes, other.end, queue.end) < queue.end) continue;
+      const followsPrompt = at <= promptEnd && queue.bytes[at - 1] !== NEWLINE;
+      const hasReason = followsPrompt || other.message.id !== undefined || !this.awaits(other.message, start);
+      if (followsSilence || (hasReason && this.awaits(other.message, at))) return at;
+    }
+    return 'too early';
   }
 
   /** The first byte of the next frame is the missing last one of a checksum once in 256 times. */

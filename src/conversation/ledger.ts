@@ -74,7 +74,7 @@ export class Ledger {
   readonly echoes: Echo[] = [];
   private readonly protocol: Partial<StreamProtocol>;
   private readonly unnumbered: Call[] = [];
-  private readonly numbered = new Map<Message['id'], Call>();
+  private readonly numbered = new Map<unknown, Call>();
 
   constructor(protocol: Partial<StreamProtocol> = {}) {
     this.protocol = protocol;
@@ -100,7 +100,7 @@ export class Ledger {
   /** The call to which a message belongs that began to arrive at `offset`. */
   callOf({ fn, id }: Sender, offset: number): Call | undefined {
     if (id !== undefined) {
-      const call = this.numbered.get(id);
+      const call = this.numbered.get(this.keyOf(fn, id));
       return call && call.place.offset <= offset && (!fn || call.request.fn === fn) ? call : undefined;
     }
     if (this.numbered.size > 0) return this.onlyNumbered(fn, offset);
@@ -118,7 +118,7 @@ export class Ledger {
 
   /** The calls whose messages could be mistaken for those that answer this request. */
   mistakable({ fn, id }: Sender): Call[] {
-    if (id !== undefined) return this.numbered.has(id) ? [this.numbered.get(id) as Call] : [];
+    if (id !== undefined) return [this.numbered.get(this.keyOf(fn, id)) ?? []].flat();
     return this.unnumbered.filter(({ request }) => request.fn === fn || !this.protocol.namesFunction);
   }
 
@@ -165,6 +165,10 @@ export class Ledger {
     while (this.echoes.length > 0 && (this.echoes[0] as Echo).place.offset <= offset) this.echoes.shift();
   }
 
+  private keyOf(fn: Sender['fn'], id: Sender['id']): unknown {
+    return this.protocol.namesFunction ? `${id} ${fn?.service.id} ${fn?.id}` : id;
+  }
+
   private onlyNumbered(fn: Sender['fn'], offset: number): Call | undefined {
     const fits = ({ stop, request }: Call): boolean => !stop && (!fn || request.fn === fn);
     const [call, other] = [...this.numbered.values()].filter(fits);
@@ -172,11 +176,11 @@ export class Ledger {
   }
 
   private begin(request: Message, place: Place): Call {
-    const { id } = request;
+    const { fn, id } = request;
     const call: Call = { request, place, owner: null, isOwed: false, stop: undefined, rivals: 0, doubt: undefined };
     // A full ledger is that of a capture without replies, and searching it would take long and gain nothing.
     if (!this.isEmpty && (this.unnumbered.length < MOST_UNNUMBERED || isStream(call))) this.supersede(call);
-    if (id !== undefined) this.numbered.set(id, call);
+    if (id !== undefined) this.numbered.set(this.keyOf(fn, id), call);
     else if (this.unnumbered.push(call) > MOST_UNNUMBERED) this.unnumbered.shift();
     if (this.numbered.size > MOST_NUMBERED) this.remove(this.numbered.values().next().value as Call);
     return call;
@@ -227,7 +231,7 @@ export class Ledger {
 
   private remove(call: Call): true {
     const calls = this.unnumbered;
-    if (call.request.id !== undefined) this.numbered.delete(call.request.id);
+    if (call.request.id !== undefined) this.numbered.delete(this.keyOf(call.request.fn, call.request.id));
     // Mostly it is the only one, and `splice` is slow.
     else if (calls[calls.length - 1] === call) calls.pop();
     else calls.splice(calls.indexOf(call), 1);

@@ -70,7 +70,7 @@ export interface StreamProtocol extends ProtocolBase {
   readonly crc?: string | undefined;
   /** The id of a connection's nth call, from 0. Without it, replies are matched by function and order. */
   callId?(index: number): CallId;
-  /** Replies name their function, so that without ids only those of one function can be mistaken for each other. */
+  /** Replies name their function, so that only those of one function can be mistaken for each other. */
   readonly namesFunction?: boolean;
   /** Set where only a plausible header of so many bytes marks a message, which noise can therefore make up. */
   readonly bareHeader?: number | undefined;

@@ -56,6 +56,8 @@ export class Arbiter {
   private readonly crossed = new WeakSet<Call>();
   /** Who spoke last, and whether that was a call that the ledger holds. */
   private speaker: { readonly seat: Seat; readonly isCall: boolean } | undefined;
+  /** Who sent bytes that the schema lacks. What comes back is as unknown, so only one client at a time may. */
+  private unknown: { readonly seat: Seat; readonly time: number; isAnswered: boolean } | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(protocol: StreamProtocol, outlets: Outlets) {
@@ -101,7 +103,14 @@ export class Arbiter {
   /** No other client can speak, or is owed anything. */
   private isAlone(seat: Seat): boolean {
     const isIdle = (other: Seat): boolean => other === seat || (other.state !== 'open' && other.waiting.length === 0);
-    return [...this.seats].every(isIdle) && !this.follower.ledger.some((call) => call.owner !== seat && !call.stop);
+    const isOthers = (call: Call): boolean => (call.owner !== seat && !call.stop) || this.isInDoubt(call);
+    return (
+      [...this.seats].every(isIdle) && (this.unknown?.seat ?? seat) === seat && !this.follower.ledger.some(isOthers)
+    );
+  }
+
+  private isInDoubt(call: Call): boolean {
+    return this.crossed.has(call) && (call.rivals > 0 || call.doubt === 'rival');
   }
 
   /** Gives each seat what it has not had of the first bytes that are not routed yet. */
@@ -125,14 +134,19 @@ export class Arbiter {
 
   private addressees(finding: Finding): Iterable<Seat> {
     const { message, call } = finding;
-    const { speaker, seats } = this;
-    if (call?.doubt === 'rival' && (this.crossed.has(call) || !message?.fn)) {
+    const { speaker, seats, unknown } = this;
+    if (finding.verdict === 'doubtful' && call?.doubt === 'rival' && (this.crossed.has(call) || !message?.fn)) {
       this.outlets.note("a reply was not passed on, since it could be the late one to another client's call");
       return [];
     }
     // An endless stream is the same for all who start it.
     if (call) return call.request.fn?.endless && call.request.id === undefined ? seats : [call.owner as Seat];
-    if (!message) return finding.kind === 'echo' && speaker ? [speaker.seat] : seats;
+    if (!message && finding.kind) return finding.kind === 'echo' && speaker ? [speaker.seat] : seats;
+    if (unknown && (!message || message.kind === 'error')) {
+      unknown.isAnswered = true;
+      return [unknown.seat];
+    }
+    if (!message) return seats;
     if (message.kind === 'event' || (message.kind === 'stream' && message.id === undefined)) return seats;
     return speaker && !speaker.isCall ? [speaker.seat] : [];
   }
@@ -142,6 +156,9 @@ export class Arbiter {
     const time = now();
     const { seats, follower } = this;
     follower.advance(time);
+    const { unknown } = this;
+    const isOver = unknown?.isAnswered ? !follower.due : elapsed(unknown?.time, time) >= OVERTAKEN_AFTER_MS;
+    if (isOver) this.unknown = undefined;
     for (const seat of [...seats]) {
       seat.finder.advance(time);
       while (seat.waiting[0] && this.admit(seat, seat.waiting[0], time)) seat.waiting.shift();
@@ -152,7 +169,8 @@ export class Arbiter {
     if (only && !second && only.finder.isPaused && only.waiting.length === 0) this.forward(only, Infinity);
     if (only && !second && follower.due === undefined && this.unrouted.length > 0)
       this.give([only], this.unrouted.queued);
-    const isBusy = follower.due || [...seats].some(({ waiting, finder }) => waiting.length > 0 || finder.due);
+    const isBusy =
+      this.unknown || follower.due || [...seats].some(({ waiting, finder }) => waiting.length > 0 || finder.due);
     clearTimeout(this.timer);
     this.timer = isBusy ? setTimeout(() => this.proceed(), RETRY_MS).unref() : undefined;
   }
@@ -161,6 +179,8 @@ export class Arbiter {
     const isMidFrame = (other: Seat): boolean =>
       other !== seat && other.unsent.position > other.found && !!other.finder.due;
     if ([...this.seats].some(isMidFrame)) return false;
+    if (!message && (this.unknown?.seat ?? seat) !== seat) return false;
+    if (!message) this.unknown = { seat, time, isAnswered: false };
     const isCall = message !== undefined && beginsCall(message) && !message.fn?.oneWay;
     const earlier = isCall ? this.follower.ledger.mistakable(message) : [];
     const others = earlier.filter(({ owner }) => owner !== seat);
@@ -187,7 +207,9 @@ export class Arbiter {
     if (request.fn?.endless && request.id === undefined) return false;
     const isAwaited = (owner as Seat).state === 'open' && !doubt;
     const patience = stop ? STOPPED_STREAM_MS : isAwaited ? OPEN_CALL_MS : OVERTAKEN_AFTER_MS;
-    return elapsed(this.heardAt.get(call) ?? place.time, time) < patience;
+    // A stream that nobody stopped runs on after its client has gone.
+    const isOrphan = request.fn?.deviceStreams && !stop && (owner as Seat).state !== 'open';
+    return elapsed((!isOrphan && this.heardAt.get(call)) || place.time, time) < patience;
   }
 
   private forward({ unsent, link }: Seat, end: number): void {

@@ -159,3 +159,32 @@ describe('among so many services that text and noise often start a frame', async
     expect(answerIn(fn, ...start, 200)).toBe(99);
   });
 });
+
+describe('behind a length, where almost any bytes make a message', async () => {
+  const plain = { 'request-type': 'Request', 'reply-type': 'Answer', framing: 'varint' };
+  const numbered = (await load(fixture('conversation/tokens.proto'), { ...plain, 'envelope-id': 'seq' })).protocol;
+  const { protocol } = await load(fixture('conversation/tokens.proto'), plain);
+  const afterCall = (kind, ...script) =>
+    follow(kind, [['client', '04 0801 1200'], ...script, 200])
+      .slice(1)
+      .map(shapeOf);
+
+  test.for([
+    ['zeros', '00'.repeat(10)],
+    ['the likeness of a reply', '04 0801 1063'.repeat(2)],
+  ])('a slow reply that holds %s stays whole', ([, part]) => {
+    for (const gap of [5, 40, 200]) {
+      const parts = Array.from({ length: 8 }, () => [gap, device(part)]).flat();
+      expect(afterCall(numbered, device('56 0801 7a50'), ...parts, device('1007'))).toEqual(['reply 7']);
+    }
+  });
+
+  test('a stray byte does not hide the reply with the awaited id', () => {
+    expect(afterCall(numbered, device('70 04 0801 1007'))).toEqual(['junk 1', 'reply 7']);
+  });
+
+  test('nor do a line in UTF-8 or a prompt hide one without an id', () => {
+    expect(afterCall(protocol, text('T=21°C\n'), device('02 1007'))).toEqual(['text 8', 'reply 7']);
+    expect(afterCall(protocol, text('> '), device('02 1007'), text('> '))).toEqual(['junk 2', 'reply 7']);
+  });
+});

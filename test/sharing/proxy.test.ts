@@ -39,7 +39,7 @@ test.for([
 test('the late reply to a client that has gone does not reach the next one', async () => {
   const board = await scriptedDevice('serial', async (line) => {
     const [late, next] = [await line.read(7), await line.read(7)];
-    await line.write(late).then(() => sleep(100));
+    await line.write(late).then(() => sleep(300));
     await line.write(next);
   });
   const join = await share(LOTUS, board.url);
@@ -60,4 +60,42 @@ test('a slow call holds up only those that could be mistaken for it', async () =
   const slow = one.call('device first', { given: 1 });
   await sleep(50);
   expect([await two.call('device second', { given: 2 }), await slow]).toEqual([{ token: 2 }, { token: 1 }]);
+});
+
+test("a stream holds up no other function's call with the same id", async () => {
+  async function* feed() {
+    for (;;) yield await sleep(20, { token: 1 });
+  }
+  const mock = await (await loadSchema(PIGWEED)).mock(
+    'pty:',
+    {},
+    { handlers: { device: { feed, first: (same) => same } } },
+  );
+  onTestFinished(() => mock.close());
+  const join = await share(PIGWEED, mock.url);
+  const stream = (await join()).stream('device feed', {});
+  await stream.next();
+  expect(await (await join()).call('device first', { token: 5 })).toEqual({ token: 5 });
+  for (let more = 0; more < 5; more++) expect((await stream.next()).value).toEqual({ token: 1 });
+  await stream.return();
+});
+
+test('calls that the schema of the proxy lacks are kept apart too', async () => {
+  const mock = await (await loadSchema(LOTUS)).mock(
+    'pty:',
+    {},
+    { handlers: { device: { second: ({ given }) => ({ token: given }) } } },
+  );
+  onTestFinished(() => mock.close());
+  const proxy = await (await loadSchema(fixture('lotus/math.lrpc.yaml'))).sniff(mock.url, {
+    listen: 'tcp://127.0.0.1:0',
+  });
+  onTestFinished(() => proxy.close());
+  const clients = await Promise.all([1, 2].map(async () => (await loadSchema(LOTUS)).connect(proxy.url)));
+  onTestFinished(() => Promise.all(clients.map((client) => client.close())));
+  await sleep(100);
+  const replies = await Promise.all(
+    clients.map((client, at) => client.call('device second', { given: 0x11223344 + at })),
+  );
+  expect(replies).toEqual([{ token: 0x11223344 }, { token: 0x11223345 }]);
 });

@@ -31,6 +31,7 @@ export function pigweedProtocol(schema: Schema, items: ReadonlyMap<Type, Item>, 
     framing: 'required',
     defaultPort: 33_000,
     hints: { timeout: 'A device ignores frames for another HDLC address; --pigweed-address sets it.' },
+    namesFunction: true,
     callId: (index) => (index % CALL_IDS) + 1,
     encode: (message) => packets.encode(message),
     read: (bytes, start, end, from) =>
