@@ -95,12 +95,26 @@ export class FrameFinder {
   run(flow: Flow): void {
     const { lane, guesses } = this;
     guesses.flow = flow;
+    if (lane.from === undefined && flow === 'running' && !this.options.annotate()) this.takeSoundFrames();
     // Only the start that has blocked the others has lost its credit.
     while (lane.unread > 0 && this.step()) if (flow === 'blocked') guesses.flow = 'running';
     if (flow === 'paused' || flow === 'ended') this.release(lane.passed);
     const position = lane.queue.position + lane.passed;
     const time = position === this.waiting.position && flow === 'running' ? this.waiting.time : lane.time;
     this.waiting = { position: lane.unread > 0 ? position : -1, time, unread: lane.unread };
+  }
+
+  /** Rule 3 by itself, for the long dumps that have nothing else. It is what `step` would do, with fewer checks. */
+  private takeSoundFrames(): void {
+    const { lane, guesses } = this;
+    const { emit, protocol } = this.options;
+    for (const { queue } = lane; !protocol.framing && lane.passed === 0 && queue.start < queue.end; ) {
+      const { reading, alternative } = guesses.probe(queue.start, queue.end, 'open');
+      if (reading.status !== 'message' || reading.more || guesses.weighSound(reading) !== 'stands') return;
+      const { message, end } = reading;
+      const place = lane.take(end - queue.start);
+      emit({ place, message, alternative, annotation: NONE, caveat: NONE, verdict: NONE, call: NONE, request: NONE });
+    }
   }
 
   /** Judges what stands at the cursor. False if that takes more bytes. */

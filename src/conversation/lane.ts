@@ -74,6 +74,7 @@ export class Lane {
       last && !packet && !last.packet && last.time === time && last.offset + start - last.start === offset;
     if (continues) last.end += bytes.length;
     else this.marks.push({ start, end: start + bytes.length, offset, time, packet });
+    if (queue.length === bytes.length) this.firstMark = this.marks.length - 1;
   }
 
   /** The gaps of at least this length after `queue.bytes[start]` and before `queue.bytes[end - 1]`. */
@@ -102,7 +103,8 @@ export class Lane {
   /** Removes bytes from the front, and says where they were. */
   take(length: number): Place {
     const { queue, from, connection } = this;
-    const mark = length > 0 ? this.markOf(queue.start) : (this.marks.at(-1) as Mark);
+    // The first mark is that of the first byte, or else of the empty packet that came last.
+    const mark = this.marks[length > 0 ? this.firstMark : this.marks.length - 1] as Mark;
     const { position } = queue;
     queue.start += length;
     this.passed = Math.max(0, this.passed - length);

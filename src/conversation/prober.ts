@@ -38,13 +38,12 @@ export class Prober {
     this.device = { from: 'device', conversation, terse: true };
   }
 
-  probe(start: number, end: number, ending: Ending, from = this.lane.from): Probe {
-    if (from) return { reading: this.read(start, end, from === 'client' ? this.client : this.device, ending), from };
-    const client = this.read(start, end, this.client, ending);
-    const device = this.read(start, end, this.device, ending);
-    if (client.status === 'message' && device.status === 'damaged') return { reading: client, from: 'client' };
-    if (device.status === 'message' && client.status === 'damaged') return { reading: device, from: 'device' };
-    return this.choose(client, device, start, ending);
+  probe(start: number, end: number, ending: Ending, side = this.lane.from): Probe {
+    const from = side ?? (this.ledger.isEmpty ? 'client' : 'device');
+    const reading = this.read(start, end, from === 'client' ? this.client : this.device, ending);
+    if (side || (reading.status === 'message' && reading.isOneSided)) return { reading, from };
+    const other = this.read(start, end, from === 'client' ? this.device : this.client, ending);
+    return from === 'client' ? this.choose(reading, other, start, ending) : this.choose(other, reading, start, ending);
   }
 
   /** The spans of a frame, which the ledger must not have noted yet. */

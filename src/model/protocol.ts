@@ -36,6 +36,8 @@ export type Reading =
       readonly end: number;
       /** Further messages that the same bytes hold. */
       readonly more?: readonly Message[];
+      /** The other side cannot have sent these bytes, which spares reading them again. */
+      readonly isOneSided?: boolean;
     }
   /** It could be the start of a message. */
   | { readonly status: 'incomplete'; readonly fn?: RpcFunction | undefined; readonly error?: DecodeError | undefined }

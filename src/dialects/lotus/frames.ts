@@ -93,7 +93,10 @@ export class Frames {
     const result = payload.read(bytes, start + HEADER_SIZE, frameEnd, end, spans);
     if (!(result instanceof DecodeError)) {
       const isReport = isError && context.conversation.oldest()?.fn !== fn;
-      return { status: 'message', message: isReport ? this.error(result.values as MetaError) : result, end: frameEnd };
+      const message = isReport ? this.error(result.values as MetaError) : result;
+      const other = this.payload(slot, from === 'client' ? 'device' : 'client');
+      const isOneSided = fn !== this.errorStream && !other.admits(frameEnd - start - HEADER_SIZE);
+      return { status: 'message', message, end: frameEnd, isOneSided };
     }
     if (result.incomplete) return { status: 'incomplete', fn, error: result };
     const last = Math.min(end, frameEnd);
