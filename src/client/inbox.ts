@@ -30,7 +30,7 @@ export class Inbox {
   level = 0;
   /** Ends a wait early. */
   nudge: (() => void) | undefined;
-  private waiting: { readonly message: Message; readonly share: number }[] = [];
+  private readonly waiting: { readonly message: Message; readonly share: number }[] = [];
   private first = 0;
   private failure: { readonly error: unknown } | undefined;
 
@@ -59,7 +59,7 @@ export class Inbox {
     if (!next) return undefined;
     this.level -= next.share;
     // `shift` moves all of a long array.
-    if (++this.first * 2 >= this.waiting.length) [this.waiting, this.first] = [this.waiting.slice(this.first), 0];
+    if (++this.first * 2 >= this.waiting.length) this.first -= this.waiting.splice(0, this.first).length;
     return next.message;
   }
 

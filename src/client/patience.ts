@@ -23,19 +23,21 @@ export class Patience {
   /** After a long rest, a reply that follows a request at once is hardly a late one, so the rest is no work. */
   sent({ timeout }: Inbox, isInStep: boolean): void {
     const pace = Math.max(2 * (timeout || GRACE_MS), OVERTAKEN_AFTER_MS);
-    const hasRested = Date.now() - Math.max(this.sentAt, this.repliedAt) > 2 * pace;
+    const lastAt = Math.max(this.sentAt, this.repliedAt);
     this.sentAt = Date.now();
+    const hasRested = this.sentAt - lastAt > 2 * pace;
     if (isInStep || hasRested) this.busySince = this.sentAt - (isInStep ? 0 : pace);
   }
 
   heard(finding: Finding): void {
     const { call, verdict } = finding;
-    if (!finding.message && !finding.kind) this.junkAt = Date.now();
-    if (call?.owner) (call.owner as Inbox).heardAt = Date.now();
+    const time = Date.now();
+    if (!finding.message && !finding.kind) this.junkAt = time;
+    if (call?.owner) (call.owner as Inbox).heardAt = time;
     if (!call || call.request.fn?.deviceStreams) return;
     if (verdict === 'answer') this.answeredUpTo = call.place.offset;
-    this.lag = verdict === 'answer' && !call.doubt ? 0 : Math.max(this.lag, Date.now() - this.busySince);
-    this.repliedAt = this.busySince = Date.now();
+    this.lag = verdict === 'answer' && !call.doubt ? 0 : Math.max(this.lag, time - this.busySince);
+    this.repliedAt = this.busySince = time;
   }
 
   /** Until when a doubtful reply may give way. After a rival's, the device may only now begin on this call. */

@@ -98,8 +98,8 @@ export class StreamClient implements Client {
     await terms.deadline.bound(async (signal) => this.turns.take(key, signal), late, terms.signal);
     terms.deadline.restart();
     try {
-      const open = (): Promise<Inbox> => this.open(opening, terms);
-      const inbox = await (key === fn ? this.inTurn(UNNUMBERED, terms, open) : open());
+      if (key === fn) await this.awaitTurn(UNNUMBERED, terms);
+      const inbox = await this.open(opening, terms).finally(() => key === fn && this.turns.pass(UNNUMBERED));
       yield* this.run(inbox, terms, rest && first && this.sendAll(inbox, first, rest, terms));
     } finally {
       this.turns.pass(key);
@@ -193,36 +193,34 @@ export class StreamClient implements Client {
     this.greetedOpening = openings;
   }
 
-  /** The time-out counts from when the turn has come. */
-  private async inTurn<T>(key: unknown, terms: Terms, work: () => Promise<T>): Promise<T> {
-    if (terms.isNested) return work();
+  /** Undefined if the turn is free. Otherwise the time-out counts from when it has come. */
+  private awaitTurn(key: unknown, { deadline, signal }: Terms): Promise<void> | undefined {
     const { closings } = this;
-    const turn = this.turns.take(key, terms.signal);
-    if (turn) await turn.then(() => terms.deadline.restart());
-    try {
-      if (this.closings !== closings) throw this.closedError('before this call was sent');
-      return await work();
-    } finally {
+    return this.turns.take(key, signal)?.then(() => {
+      if (this.closings === closings) return deadline.restart();
       this.turns.pass(key);
-    }
+      throw this.closedError('before this call was sent');
+    });
   }
 
   /** Sends a request, and gives its answer if it has one. */
-  private ask(request: Outgoing, terms: Terms): Promise<Message | undefined> {
-    return this.inTurn(request.message?.id ?? UNNUMBERED, terms, async () => {
-      let inbox: Inbox | undefined;
-      try {
-        inbox = await this.open(request, terms);
-        if (request.message?.fn?.oneWay && !request.isRaw) return undefined;
-        return await this.board.next(inbox, terms.deadline, terms.signal);
-      } catch (error) {
-        this.isOutOfTime = error instanceof RpccError && error.code === 'timeout';
-        throw error;
-      } finally {
-        if (inbox) this.board.close(inbox);
-        if (this.options.protocol.oneCallPerConnection) await this.hangUp();
-      }
-    });
+  private async ask(request: Outgoing, terms: Terms): Promise<Message | undefined> {
+    const key = request.message?.id ?? UNNUMBERED;
+    const turn = terms.isNested ? undefined : this.awaitTurn(key, terms);
+    if (turn) await turn;
+    let inbox: Inbox | undefined;
+    try {
+      inbox = await this.open(request, terms);
+      if (request.message?.fn?.oneWay && !request.isRaw) return undefined;
+      return await this.board.next(inbox, terms.deadline, terms.signal);
+    } catch (error) {
+      this.isOutOfTime = error instanceof RpccError && error.code === 'timeout';
+      throw error;
+    } finally {
+      if (inbox) this.board.close(inbox);
+      if (this.options.protocol.oneCallPerConnection) await this.hangUp().finally(() => this.turns.pass(key));
+      else if (!terms.isNested) this.turns.pass(key);
+    }
   }
 
   /** Connects, gets in step, goes through any handshake, and sends the request. */

@@ -66,7 +66,8 @@ export class Switchboard implements ConnectionListener {
     if (inbox) this.patience.sent(inbox, this.follower.ledger.isEmpty);
     const call = this.follower.note('client', message, bytes, time);
     if (inbox) this.remarks.forgetHeard();
-    if (inbox && call) [inbox.call, call.owner] = [call, inbox];
+    if (inbox) inbox.call = call;
+    if (inbox && call) call.owner = inbox;
   }
 
   /** Waits a bounded time for what is owed and could be taken for the inbox's. Returns whether a stream may run on. */

@@ -36,7 +36,8 @@ export class Follower {
     if (finders.length > 1) this.advance(chunk.time);
     // When the device speaks, the client has most likely finished. A device may stream on while the client speaks.
     if (latest !== finder && latest?.lane.unread) latest.run(latest.lane.from === 'client' ? 'paused' : 'running');
-    [this.latest, this.offset] = [finder, offset + chunk.bytes.length];
+    this.latest = finder;
+    this.offset = offset + chunk.bytes.length;
     finder.push(chunk, offset);
     if (this.options.isLive) this.watch();
   }

@@ -19,7 +19,7 @@ export function* slicesOf(chunk: Chunk, size: number): Iterable<Chunk> {
   for (let at = 0; at < bytes.length; at += size) yield { ...chunk, bytes: bytes.subarray(at, at + size) };
 }
 
-const seconds = ([whole, nanos]: [number, number]): number => whole + nanos / 1e9;
+const seconds = (time: [number, number]): number => time[0] + time[1] / 1e9;
 const CLOCK_ORIGIN = Date.now() / 1000 - seconds(process.hrtime());
 
 /** The present as a chunk's time, to the microsecond that a recording keeps. It never goes back. */

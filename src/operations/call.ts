@@ -34,7 +34,7 @@ export class NamedCalls {
   async call(client: Client, name: string, args: unknown, options?: StreamOptions): Promise<Value> {
     const [fn, input] = this.prepare(name, args);
     if (fn.deviceStreams) throw new RpccError('usage', `${name} is a stream`, { hint: 'Use stream().' });
-    if (!fn.clientStreams) return client.call(fn, (input as Value[])[0] as Value, options);
+    if (!fn.clientStreams) return await client.call(fn, (input as Value[])[0] as Value, options);
     let reply: Value = {};
     for await (reply of client.stream(fn, input, options));
     return reply;
