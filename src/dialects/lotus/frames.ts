@@ -94,6 +94,7 @@ export class Frames {
     if (!(result instanceof DecodeError)) {
       const isReport = isError && context.conversation.oldest()?.fn !== fn;
       const message = isReport ? this.error(result.values as MetaError) : result;
+      if (!context.terse) return { status: 'message', message, end: frameEnd };
       const other = this.payload(slot, from === 'client' ? 'device' : 'client');
       const isOneSided = fn !== this.errorStream && !other.admits(frameEnd - start - HEADER_SIZE);
       return { status: 'message', message, end: frameEnd, isOneSided };
