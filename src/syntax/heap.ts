@@ -10,8 +10,11 @@ const USABLE_SHARE = 0.92;
 const HARMLESS_SHARE = 1 / 16;
 
 function heapNow(): { readonly used: number; readonly size: number } {
-  const { used_heap_size: used, heap_size_limit: reported } = process.getBuiltinModule('node:v8').getHeapStatistics();
-  // The limit that V8 reports includes its room for new objects, where nothing stays.
+  const v8 = process.getBuiltinModule('node:v8');
+  const { used_heap_size: all, heap_size_limit: reported } = v8.getHeapStatistics();
+  // Both figures include V8's room for new objects, which is mostly garbage, and large in newer versions.
+  const used =
+    all - (v8.getHeapSpaceStatistics().find(({ space_name: name }) => name === 'new_space')?.space_used_size ?? 0);
   const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
   const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size[= ]([1-9]\d*)/g)].at(-1)?.[1];
   return { used, size: Math.min(reported, Number(given ?? Infinity) * MIB) };

@@ -11,6 +11,7 @@ export interface SizeBound {
 
 const MIB = 1024 * 1024;
 const PIECE_SIZE = 64 * 1024;
+const LARGEST_PIECE = 16 * MIB;
 
 /** For what people write: schemas, configs, tests and certificates. */
 const DOCUMENT_BOUND: SizeBound = { most: 64 * MIB, hint: 'Check that this is the file that was meant.' };
@@ -45,7 +46,7 @@ function readToEnd(file: number, admit: (size: number) => void): Uint8Array {
     admit(size);
     if (filled < piece.length) continue;
     full.push(piece);
-    [piece, filled] = [Buffer.allocUnsafe(PIECE_SIZE), 0];
+    [piece, filled] = [Buffer.allocUnsafe(Math.max(PIECE_SIZE, Math.min(size, LARGEST_PIECE))), 0];
   }
 }
 
