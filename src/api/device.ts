@@ -1,4 +1,5 @@
 import { limitOptions } from '../model/limits.ts';
+import { eventsOf } from '../model/protocol.ts';
 import { NamedCalls } from '../operations/call.ts';
 import type { Project } from '../project/project.ts';
 import type { CallOptions, Device } from './types.ts';
@@ -8,8 +9,7 @@ export async function deviceOf(project: Project): Promise<Device> {
   try {
     const client = await project.client();
     await client.connect();
-    const protocol = await project.protocol();
-    const events = protocol.kind === 'stream' ? protocol.events : [];
+    const events = eventsOf(await project.protocol());
     const calls = new NamedCalls(await project.contract(), project.settings.read(limitOptions), events);
     return {
       call: <Reply>(name: string, args?: unknown, options?: CallOptions) =>

@@ -5,7 +5,7 @@ import type { ClientObserver } from '../model/client.ts';
 import { decodeExactly } from '../model/codec.ts';
 import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
-import type { Protocol } from '../model/protocol.ts';
+import { eventsOf, type Protocol } from '../model/protocol.ts';
 import { allFunctions, functionLabel } from '../model/schema.ts';
 import type { Diagnostic } from '../model/source.ts';
 import { NamedCalls } from '../operations/call.ts';
@@ -61,7 +61,7 @@ export async function loadSchema(source: string | Settings, settings: Settings =
   // A schema of bare types has no protocol, which is only a fault once one is needed.
   const [wire] = await Promise.allSettled([project.protocol()]);
   const calls = new NamedCalls(contract, limits);
-  const events = wire.status === 'fulfilled' && wire.value.kind === 'stream' ? (wire.value.events ?? []) : [];
+  const events = wire.status === 'fulfilled' ? eventsOf(wire.value) : [];
 
   function protocol(): Protocol {
     if (wire.status === 'rejected') throw wire.reason;

@@ -2,6 +2,8 @@ import type { Finding, Stray } from '../conversation/finding.ts';
 import type { Call } from '../conversation/ledger.ts';
 import type { Message } from '../model/message.ts';
 
+/** Stands in for the time-out of a call that has none, and bounds the wait for a reply that may well be lost. */
+export const GRACE_MS = 5000;
 /** So much may wait for a caller, counting each message as its bytes and what it costs to keep. */
 const MOST_WAITING_BYTES = 32 * 1024 * 1024;
 const MESSAGE_COST = 256;
@@ -10,8 +12,8 @@ const MESSAGE_COST = 256;
 export class Inbox {
   /** Absent for raw bytes that are no request. */
   readonly request: Message | undefined;
-  /** In milliseconds; 0 for none. */
-  readonly timeout: number;
+  /** How many milliseconds the device is given for this call: the time-out, if there is one. */
+  readonly grace: number;
   call: Call | undefined;
   /** Which of the messages that belong to no call it takes. */
   listensTo: ((message: Partial<Message>) => boolean) | undefined;
@@ -36,7 +38,7 @@ export class Inbox {
 
   constructor(request: Message | undefined, timeout: number) {
     this.request = request;
-    this.timeout = timeout;
+    this.grace = timeout || GRACE_MS;
   }
 
   push(message: Message, length: number): void {

@@ -2,10 +2,8 @@ import { type FrameFinder, PAUSE_MS } from '../conversation/finder.ts';
 import type { Finding } from '../conversation/finding.ts';
 import { type Call, OVERTAKEN_AFTER_MS } from '../conversation/ledger.ts';
 import { elapsed, now } from '../model/chunk.ts';
-import type { Inbox } from './inbox.ts';
+import { GRACE_MS, type Inbox } from './inbox.ts';
 
-/** Stands in for the time-out of a call that has none, and bounds the wait for a reply that may well be lost. */
-export const GRACE_MS = 5000;
 /** A stopped stream counts as over after this much silence, or twice as long as its first message took. */
 const STREAM_QUIET_MS = 300;
 
@@ -21,8 +19,8 @@ export class Patience {
   private lag = 0;
 
   /** After a long rest, a reply that follows a request at once is hardly a late one, so the rest is no work. */
-  sent({ timeout }: Inbox, isInStep: boolean): void {
-    const pace = Math.max(2 * (timeout || GRACE_MS), OVERTAKEN_AFTER_MS);
+  sent({ grace }: Inbox, isInStep: boolean): void {
+    const pace = Math.max(2 * grace, OVERTAKEN_AFTER_MS);
     const lastAt = Math.max(this.sentAt, this.repliedAt);
     this.sentAt = Date.now();
     const hasRested = this.sentAt - lastAt > 2 * pace;
@@ -41,15 +39,14 @@ export class Patience {
   }
 
   /** Until when a doubtful reply may give way. After a rival's, the device may only now begin on this call. */
-  forBetter({ call, timeout, heardAt }: Inbox): number {
+  forBetter({ call, grace, heardAt }: Inbox): number {
     if (call?.doubt !== 'rival' && !call?.rivals) return heardAt + PAUSE_MS;
-    return (call.request.id === undefined ? this.repliedAt : heardAt) + (timeout || GRACE_MS);
+    return (call.request.id === undefined ? this.repliedAt : heardAt) + grace;
   }
 
   /** Until when a request that could be mistaken for this owed call waits. */
   forOwed({ owner, request, doubt, place }: Call, finder: FrameFinder | undefined): number {
-    const { timeout, heardAt, closedAt = 0, latency = Infinity } = owner as Inbox;
-    const grace = timeout || GRACE_MS;
+    const { grace, heardAt, closedAt = 0, latency = Infinity } = owner as Inbox;
     const quiet = Math.max(STREAM_QUIET_MS, Math.min(grace, 2 * latency));
     if (request.fn?.deviceStreams) return Math.max(closedAt, heardAt, this.repliedAt) + quiet;
     // Sooner than a second, a recording would show the request as one of a pipeline.

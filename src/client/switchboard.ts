@@ -12,7 +12,7 @@ import type { Connection, ConnectionListener } from './connection.ts';
 import type { Deadline } from './deadline.ts';
 import { damageError, lossError, silenceError } from './failures.ts';
 import { Inbox } from './inbox.ts';
-import { GRACE_MS, Patience } from './patience.ts';
+import { Patience } from './patience.ts';
 import { Remarks } from './remarks.ts';
 
 export interface SwitchboardOptions {
@@ -73,7 +73,7 @@ export class Switchboard implements ConnectionListener {
   /** Waits a bounded time for what is owed and could be taken for the inbox's. Returns whether a stream may run on. */
   async awaitOwed(inbox: Inbox, signal: AbortSignal | undefined): Promise<boolean> {
     const isStream = inbox.request?.fn?.deviceStreams;
-    const limit = isStream ? Date.now() + Math.max(inbox.timeout || GRACE_MS, OVERTAKEN_AFTER_MS) : Infinity;
+    const limit = isStream ? Date.now() + Math.max(inbox.grace, OVERTAKEN_AFTER_MS) : Infinity;
     // A device that is stuck in an earlier call has not read the stop.
     const blocksStop = ({ request, place }: Call): boolean =>
       !request.fn?.deviceStreams && place.offset > this.patience.answeredUpTo;

@@ -96,3 +96,8 @@ export interface StreamProtocol extends ProtocolBase {
   /** What a device answers to a well-formed request for a function that it lacks, if one starts here. */
   refuseUnknown?(bytes: Uint8Array, start: number, end: number): Reading;
 }
+
+/** HTTP has no way to send anything unasked. */
+export function eventsOf(protocol: Protocol): readonly RpcFunction[] {
+  return (protocol.kind === 'stream' && protocol.events) || [];
+}

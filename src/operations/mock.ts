@@ -5,6 +5,7 @@ import type { Chunk } from '../model/chunk.ts';
 import { RpccError } from '../model/errors.ts';
 import { limitOptions } from '../model/limits.ts';
 import type { Listener } from '../model/link.ts';
+import { eventsOf } from '../model/protocol.ts';
 import { quote } from '../text/escape.ts';
 import { suggest } from '../text/suggest.ts';
 import { checkValue } from '../values/check.ts';
@@ -53,7 +54,7 @@ export async function startMock({ project }: Pick<Context, 'project'>, request: 
   );
   const close = (): Promise<void> => listener.close().finally(() => recorder?.close());
   function emit(name: string, given: unknown = {}): void {
-    const events = (protocol.kind === 'stream' && protocol.events) || [];
+    const events = eventsOf(protocol);
     const fn = events.find((event) => event.name === name);
     if (!fn) {
       const hint = suggest(

@@ -46,7 +46,7 @@ export interface Outlets {
  * for it, and a reply goes only to who asked. A client that has the device to itself gets every chunk at once.
  */
 export class Arbiter {
-  readonly seats = new Set<Seat>();
+  private readonly seats = new Set<Seat>();
   private readonly protocol: StreamProtocol;
   private readonly outlets: Outlets;
   private readonly follower: Follower;

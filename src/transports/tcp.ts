@@ -13,9 +13,9 @@ import { atMost, eventOf } from './wait.ts';
 const LINGER_MS = 100;
 
 // Keep-alive probes reveal a device that lost power while a stream was quiet.
-export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
+const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000, allowHalfOpen: true };
 
-export function linkOver(socket: Socket, name: string): Link {
+function linkOver(socket: Socket, name: string): Link {
   return createLink(name, 'bytes', (inbox) => {
     socket.on('data', (bytes) => inbox.receive(bytes));
     socket.on('end', () => inbox.receiveEnd());
@@ -35,7 +35,7 @@ export function linkOver(socket: Socket, name: string): Link {
   });
 }
 
-export async function untilConnected(
+async function untilConnected(
   socket: Socket,
   event: 'connect' | 'secureConnect',
   name: string,
